@@ -1,0 +1,156 @@
+"""Cover through time under seasonal light and changing break-out dates. Rates are per year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from helpers.arrays import Array, Values
+from helpers.errors import InputError, in_range, whole
+from helpers.fitting.fit import Fit
+from helpers.model.dynamics import evolve, starting_values
+from helpers.model.growth import Model, find_model
+from helpers.observed.light import YEAR, Light
+
+
+def seasonal_cover(
+    model: str | Model,
+    light: Light,
+    break_outs: ArrayLike,
+    values: Mapping[str, Values],
+    *,
+    step_days: int = 1,
+    floor: float | None = None,
+    tolerance: float = 1e-7,
+) -> tuple[Array, Array]:
+    """Follow a population through one season for each row of `break_outs` (days after freeze-up).
+
+    Returns the time in years at the end of each step, and N then (one row a step). Light is averaged over
+    each `step_days`, which leaves the annual dose exact. With `floor`, recolonisation keeps N at or above
+    that share of K.
+    """
+    model, days = find_model(model), np.atleast_1d(np.asarray(break_outs, dtype=float))
+    if not np.all((days >= 0) & (days <= YEAR)):
+        raise InputError("Every break-out day must lie from 0 to 365. Fill or drop the unknown seasons first.")
+    values = starting_values(model, values)
+    shape = np.broadcast_shapes(days.shape[1:], *(value.shape for value in values.values()))
+    edges = np.append(np.arange(0, YEAR, whole("step_days", step_days, 1, YEAR)), YEAR)
+    knots, received = np.arange(YEAR + 1), np.append(0, light.daily.cumsum())
+
+    def energy(start: int, end: int, break_out: Array) -> Array:
+        """Mean light over a step that may be partly under ice."""
+        split = np.interp(np.clip(break_out, start, end), knots, received)
+        return np.asarray((light.transmission * (split - received[start]) + received[end] - split) / (end - start))
+
+    intervals = (((end - start) / YEAR, energy(start, end, day)) for day in days for start, end in pairwise(edges))
+    cover = np.empty((len(days) * (len(edges) - 1), *shape))
+    for row, size in enumerate(evolve(model, intervals, values, shape, tolerance, floor)):
+        cover[row] = size
+    return (np.arange(len(days))[:, None] + edges[1:] / YEAR).ravel(), cover
+
+
+def annual_mean(times: Array, cover: Array) -> Array:
+    """The output of `seasonal_cover`, averaged over each season."""
+    years = round(times[-1])
+    lengths = np.diff(times, prepend=0)[: len(times) // years]
+    return np.einsum("s,ys...->y...", lengths, cover.reshape(years, len(lengths), *cover.shape[1:]))
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Simulated futures: one row a year, one column a posterior draw."""
+
+    break_out: Array
+    cover: Array  # annual mean
+    steady: Array  # the steady state for the trend's break-out day, which cover would have with no delay
+    suitable: Array  # whether that year's own dose is above E_c
+    crossed: Array  # whether the trend's dose has been above E_c, by that year
+    arrived: Array  # whether cover has reached the arrival level, by that year
+
+    def table(self) -> pd.DataFrame:
+        """Cover and probabilities, year by year."""
+        low, median, high = np.quantile(self.cover, [0.025, 0.5, 0.975], axis=1)
+        events = {
+            "p_first_suitable_year": np.maximum.accumulate(self.suitable),
+            "p_trend_crossed": self.crossed,
+            "p_algae_arrived": self.arrived,
+        }
+        columns = {"year": np.arange(len(low)), "cover_low": low, "cover_median": median, "cover_high": high}
+        return pd.DataFrame(columns | {name: event.mean(axis=1) for name, event in events.items()})
+
+    @property
+    def lag(self) -> Array:
+        """Years from the trend crossing the threshold to arrival, for the draws that cross during the forecast.
+
+        Infinite where the algae have not arrived by its end.
+        """
+        arrival = np.where(self.arrived[-1], self.arrived.argmax(axis=0), np.inf)
+        return np.asarray((arrival - self.crossed.argmax(axis=0))[(self.crossed[-1] > 0) & (self.crossed[0] == 0)])
+
+
+def forecast(
+    fit: Fit,
+    light: Light,
+    *,
+    start: str,
+    trend: float,
+    scatter: float,
+    r: float,
+    recolonisation: float,
+    seed: int,
+    years: int = 50,
+    arrival: float = 0.1,
+    draws: int = 500,
+    step_days: int = 5,
+) -> Forecast:
+    """Forecast one site, which starts at the steady state for its present break-out date.
+
+    Args:
+        start: The present break-out date, as MM-DD.
+        trend: Days a year; negative means earlier.
+        scatter: Standard deviation of break-out about the trend, in days, independent between years.
+        r: Growth rate per year. An assumption: steady-state data cannot give it.
+        recolonisation: The share of K that settling spores always maintain. Also an assumption.
+        arrival: The share of K at which the algae count as having arrived.
+    """
+    floor, level = in_range("recolonisation", recolonisation, 1e-300, 0.5), in_range("arrival", arrival, 0, 1)
+    values = {name: column[: whole("draws", draws, 1)] for name, column in fit.values.items()}
+    drift = light.day(start) + in_range("trend", trend) * np.arange(whole("years", years, 1, 1000))[:, None]
+    noise = np.random.default_rng(seed).normal(0, in_range("scatter", scatter, 0), (years, len(values["K"])))
+    days, usual_dose = np.clip(drift + noise, 0, YEAR), light.dose(np.clip(drift, 0, YEAR))
+    steady = fit.model.steady_state(usual_dose, **values)
+    values |= {
+        "r": np.asarray(r),
+        "N0": np.clip(steady[0], floor * values["K"], (1 - floor) * values["K"] * (1 - 1e-12)),
+    }
+    cover = annual_mean(
+        *seasonal_cover(fit.model, light, days, values, step_days=step_days, floor=floor, tolerance=1e-4)
+    )
+    crossed, arrived = (
+        np.maximum.accumulate(event) for event in (usual_dose > values["E_c"], cover >= level * values["K"])
+    )
+    return Forecast(days, cover, steady, light.dose(days) > values["E_c"], crossed, arrived)
+
+
+def ice_trend(record: pd.DataFrame) -> dict[str, float]:
+    """A straight line through the dated break-outs of `read_ice`, and the scatter about it.
+
+    Ice-free seasons and those with no break-out have no date, so they are counted but not fitted.
+    """
+    from scipy.stats import linregress
+
+    dated = record[(record.day > 0) & (record.day < YEAR)]
+    if len(dated) < 3:
+        raise InputError(f"A trend needs at least 3 dated break-outs, and the record has {len(dated)}.")
+    line = linregress(dated.season, dated.day)
+    return {
+        "trend": line.slope,
+        "trend_error": line.stderr,
+        "scatter": float(np.std(dated.day - line.slope * dated.season, ddof=2)),
+        "latest_day": float(np.clip(line.intercept + line.slope * record.season.max(), 0, YEAR)),
+        "seasons_used": len(dated),
+        "seasons_not_used": len(record) - len(dated),
+    }

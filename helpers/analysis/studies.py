@@ -1,0 +1,84 @@
+"""Simulated surveys with a known truth: for recovery, calibration, coverage and survey design."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from helpers.analysis.tipping import INTERVAL
+from helpers.arrays import Values
+from helpers.errors import whole
+from helpers.fitting.calibration import child_seed
+from helpers.fitting.parallel import Workers, calibrate_many
+from helpers.model.growth import Model
+from helpers.model.noise import draw_replicates
+from helpers.model.posterior import Posterior
+from helpers.observed.observations import Observations
+
+
+def design(energy: ArrayLike, replicates: ArrayLike, time: ArrayLike | None = None, **details: Any) -> Observations:
+    """A survey that is planned but not done: a site at each energy, visited at each time.
+
+    Its means are placeholders, for `simulate_survey` to replace.
+    """
+    levels, visits = np.asarray(energy, dtype=float), 1 if time is None else np.size(time)
+    n = np.repeat(np.broadcast_to(replicates, levels.shape), visits).astype(float)
+    sites = tuple(f"S{place + 1}" for place in range(len(levels)) for _ in range(visits))
+    times = None if time is None else np.tile(np.asarray(time, dtype=float), len(levels))
+    return Observations(np.repeat(levels, visits), np.arange(float(len(n))), 0 * n, n, sites, times, **details)
+
+
+def simulate_survey(
+    plan: Observations, model: str | Model, truth: Mapping[str, float], seed: int, noise: str = "pooled"
+) -> Observations:
+    """New measurements at the sites of `plan`. Gaussian noise can stray past 0 or 100%, as the model allows."""
+    expected = Posterior(plan, model, noise, {**truth, "sigma": (0, 1)}).predict(truth)[:, 0]
+    raw = draw_replicates(plan, noise, expected, truth, np.random.default_rng(seed))
+    mean = np.bincount(plan.group, raw) / plan.n
+    sd = np.sqrt(np.bincount(plan.group, (raw - mean[plan.group]) ** 2) / np.maximum(plan.n - 1, 1))
+    return replace(plan, mean=mean, sd=sd, replicates=raw, notes=("Simulated data.",))
+
+
+def recovery_study(
+    plan: Observations,
+    model: str | Model,
+    surveys: int,
+    *,
+    seed: int,
+    true_noise: str = "pooled",
+    noises: Sequence[str] = ("pooled",),
+    truths: Mapping[str, Values] | None = None,
+    particles: int | None = None,
+    workers: Workers = 1,
+) -> pd.DataFrame:
+    """Simulate many surveys and fit each under each noise model. One row a survey, noise and parameter.
+
+    Truths come from the prior that `plan` carries, or from `truths` (such as a fit's draws, used in turn).
+    `rank` is the share of posterior draws below the truth; `covered` says if the 95% interval holds it.
+    """
+    prior = Posterior(plan, model, true_noise).prior
+    source = prior.draw(whole("surveys", surveys, 1), np.random.default_rng(seed)) if truths is None else truths
+    table = pd.DataFrame({name: np.resize(draws, surveys) for name, draws in source.items()}).to_dict("records")
+
+    def jobs() -> Iterator[dict[str, Any]]:
+        for place, truth in enumerate(table):
+            obs = simulate_survey(plan, model, truth, child_seed(seed + 1, place), true_noise)
+            yield from ({"obs": obs, "model": model, "noise": noise, "particles": particles} for noise in noises)
+
+    rows = []
+    for place, fit in enumerate(calibrate_many(jobs(), seed=seed, workers=workers)):
+        if isinstance(fit, Exception):
+            raise fit  # dropping the hard surveys would bias the study
+        survey = place // len(noises)
+        for name in (name for name in fit.samples if name in source):
+            draws, truth = fit.samples[name], table[survey][name]
+            low, median, high = np.quantile(draws, INTERVAL)
+            rows.append(
+                (survey, fit.noise, name, truth, low, median, high, np.mean(draws < truth), low <= truth <= high)
+            )
+    return pd.DataFrame(
+        rows, columns=["survey", "noise", "parameter", "truth", "low", "median", "high", "rank", "covered"]
+    )

@@ -1,0 +1,10 @@
+"""Names for the array types that every layer uses."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Values = Any  # a number, or an array that broadcasts against its neighbours

@@ -1,0 +1,207 @@
+"""The pictures that more than one notebook draws. Each takes any model's fit."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from helpers.analysis.checks import predictive_means
+from helpers.analysis.tipping import INTERVAL, threshold_days
+from helpers.arrays import Array, Values
+from helpers.display.style import ACCENT, DOSE, GREY, INK, colour, date_axis, literal
+from helpers.fitting.fit import Fit
+from helpers.model.growth import Model
+from helpers.observed.light import YEAR, Light
+from helpers.observed.observations import Observations
+
+SYMBOLS = {"E_c": "$E_c$", "E_sat": "$E_{sat}$", "E_half": "$E_{half}$", "N0": "$N_0$", "sigma": "σ", "tau": "τ"}
+BAND_DRAWS = 1000
+
+
+def energy_label(obs: Observations) -> str:
+    return literal(f"{obs.energy_name} ({obs.energy_unit})")
+
+
+def response_label(obs: Observations) -> str:
+    return literal(f"{obs.response_name} ({obs.response_unit})")
+
+
+def parameter_label(name: str, fit: Fit) -> str:
+    obs = fit.observations
+    units = dict.fromkeys(["E_c", "E_sat", "E_half"], obs.energy_unit) | {"r": "per unit of time"}
+    units |= dict.fromkeys(["K", "N0", "sigma", "tau"], obs.response_unit)
+    unit = "log scale" if (name, fit.noise) == ("sigma", "lognormal") else units.get(name)
+    return SYMBOLS.get(name, literal(name)) + (f" ({literal(unit)})" if unit else "")
+
+
+def survey(ax: Axes, obs: Observations, x: Values = None) -> None:
+    """Each group's mean and standard deviation, against energy or against `x`."""
+    few, x = len(obs.n) <= 100, obs.energy if x is None else x
+    if few:
+        ax.vlines(x, obs.mean - obs.sd, obs.mean + obs.sd, color=GREY, lw=0.9)
+    ax.plot(x, obs.mean, "o", color=INK, ms=4 if few else 1.5, label="Site mean ± sd" if few else "Data")
+    ax.set(xlabel=energy_label(obs), ylabel=response_label(obs))
+
+
+def band(ax: Axes, x: Values, draws: Array, color: str, label: str = "") -> None:
+    """Median with 68% and 95% bands. `draws` has one row for each x."""
+    ordered = np.sort(draws, axis=1)
+    q = ordered[:, np.round(np.array([0.025, 0.16, 0.5, 0.84, 0.975]) * (draws.shape[1] - 1)).astype(int)].T
+    ax.fill_between(x, q[0], q[4], color=color, alpha=0.2, lw=0)
+    ax.fill_between(x, q[1], q[3], color=color, alpha=0.35, lw=0)
+    ax.plot(x, q[2], color=color, label=label)
+
+
+def _steady_band(ax: Axes, fit: Fit, x: Array, energy: Array) -> None:
+    values = {name: draws[:BAND_DRAWS] for name, draws in fit.values.items()}
+    band(
+        ax,
+        x,
+        fit.model.steady_state(energy[:, None], **values),
+        colour(fit.model.name),
+        literal(fit.model.name.capitalize()),
+    )
+
+
+def against_energy(ax: Axes, fit: Fit, top: float | None = None) -> None:
+    """The steady state against energy, over the data. Data that span 50-fold or more get a log axis."""
+    obs = fit.observations
+    low, high = obs.energy.min(), top or 1.15 * obs.energy.max()
+    wide = top is None and obs.energy.max() >= 50 * low > 0
+    energy = np.geomspace(low / 2, high, 250) if wide else np.linspace(0, high, 250)
+    _steady_band(ax, fit, energy, energy)
+    survey(ax, obs)
+    if wide:
+        ax.set_xscale("log")
+
+
+def against_date(ax: Axes, fit: Fit, light: Light, first: int = 0) -> None:
+    """The steady state against break-out date. Each site stands at the date that its dose implies."""
+    days = np.arange(first, YEAR + 1.0)
+    _steady_band(ax, fit, days, light.dose(days))
+    survey(ax, fit.observations, light.break_out(fit.observations.energy))
+    ax.set_xlim(first, YEAR)
+    date_axis(ax, light)
+
+
+def against_time(fit: Fit, most: int = 12) -> Figure:
+    """A time-series fit over its data, one panel an energy level."""
+    obs = fit.observations
+    assert obs.time is not None
+    levels = np.unique(obs.energy)
+    levels = levels[np.unique(np.linspace(0, len(levels) - 1, most).round().astype(int))]
+    predicted = fit.posterior.predict({name: draws[:300] for name, draws in fit.values.items()})
+    rows = -(-len(levels) // 5)
+    figure, axes = plt.subplots(
+        rows, -(-len(levels) // rows), figsize=(10, 0.7 + 2 * rows), sharex=True, sharey=True, squeeze=False
+    )
+    for ax, level in zip(axes.flat, levels, strict=False):
+        here = np.flatnonzero(obs.energy == level)
+        here = here[obs.time[here].argsort()]
+        band(ax, obs.time[here], predicted[here], colour(fit.model.name))
+        ax.vlines(obs.time[here], (obs.mean - obs.sd)[here], (obs.mean + obs.sd)[here], color=GREY, lw=0.8)
+        ax.plot(obs.time[here], obs.mean[here], "o", color=INK, ms=3)
+        ax.set_title(literal(f"{level:.3g} {obs.energy_unit}"), fontsize=8.5)
+    for ax in axes.flat[len(levels) :]:
+        ax.set_visible(False)
+    if fit.noise == "lognormal":
+        axes[0, 0].set(yscale="log", ylim=(obs.mean.min() / 2, obs.mean.max() * 2))
+    figure.supxlabel(literal(obs.time_name), fontsize=9.5)
+    figure.supylabel(response_label(obs), fontsize=9.5)
+    return figure
+
+
+def density(
+    ax: Axes, draws: Values, color: str, label: str = "", span: Any = None, bins: int = 50, fill: bool = True
+) -> None:
+    """A histogram whose area is the share of draws that fall in it."""
+    values = np.ravel(draws)
+    finite = values[np.isfinite(values)]
+    counts, edges = np.histogram(finite, bins, span or (np.quantile(finite, [0.002, 0.998]) if len(finite) else (0, 1)))
+    heights = counts / len(values) / np.diff(edges)
+    x, y = np.repeat(edges, 2), np.concatenate([[0], np.repeat(heights, 2), [0]])
+    ax.plot(x, y, color=color, label=label, lw=1.1)
+    if fill:
+        ax.fill_between(x, y, color=color, alpha=0.25, lw=0)
+    ax.set(yticks=[], ylabel="Posterior density")
+
+
+def corner(fit: Fit, truth: Mapping[str, float] | None = None) -> Figure:
+    """Every parameter against every other, with the truth marked where it is known."""
+    names, color = list(fit.samples), colour(fit.model.name)
+    size = 1.2 + 1.7 * len(names)
+    figure, axes = plt.subplots(len(names), len(names), figsize=(size * 1.15, size * 0.9), sharex="col", squeeze=False)
+    for (row, column), ax in np.ndenumerate(axes):
+        x, y = names[column], names[row]
+        if column > row:
+            ax.set_visible(False)
+        elif column == row:
+            density(ax, fit.samples[x], color, bins=35)
+        else:
+            ax.plot(fit.samples[x], fit.samples[y], ".", color=color, ms=2, alpha=0.3)
+            ax.set_ylabel(parameter_label(y, fit))
+        if truth:
+            ax.axvline(truth[x], color=ACCENT, lw=1)
+            if column < row:
+                ax.axhline(truth[y], color=ACCENT, lw=1)
+        axes[-1, column].set_xlabel(parameter_label(x, fit))
+    return figure
+
+
+def date_intervals(
+    ax: Axes,
+    thresholds: Mapping[str, Array],
+    light: Light | Sequence[Light],
+    color: str = INK,
+    shift: float = 0,
+    label: str = "",
+) -> None:
+    """Median and 95% interval of the threshold date, from draws of E_c. An arrow is an end that has no date."""
+    lights = [light] * len(thresholds) if isinstance(light, Light) else light
+    for row, (E_c, own) in enumerate(zip(thresholds.values(), lights, strict=True)):
+        days, dated = threshold_days(E_c, own)
+        days = days + (lights[0].day(own.freeze_up) + YEAR // 2) % YEAR - YEAR // 2  # onto the first one's calendar
+        ax.plot(days[::2], [row + shift] * 2, color=color, lw=2, label="" if row else label)
+        for day, marker, shown in zip(days, "<o>", [not dated[0], dated[1], not dated[2]], strict=True):
+            ax.plot([day] * int(shown), [row + shift] * int(shown), marker, color=color, ms=5)
+    ax.set_yticks(range(len(thresholds)), map(literal, thresholds))
+    ax.set_ylim(len(thresholds) - 0.4, -0.6)
+    date_axis(ax, lights[0], "Threshold date (median and 95% interval)")
+
+
+def predictive_check(ax: Axes, fit: Fit, seed: int) -> float:
+    """Group means beside the range that simulated repeats of the survey give. Returns the share outside it."""
+    obs, order = fit.observations, fit.observations.energy.argsort(kind="stable")
+    low, _, high = np.quantile(predictive_means(fit, seed)[order], INTERVAL, axis=1)
+    x, mean, few = np.arange(len(order)), obs.mean[order], len(order) <= 12
+    outside = (mean < low) | (mean > high)
+    ax.vlines(x, low, high, color=colour(fit.model.name), alpha=0.4, lw=8 if few else 3, label="95% of simulated means")
+    ax.plot(x[~outside], mean[~outside], "o", color=INK, ms=4, label="Observed, inside")
+    ax.plot(x[outside], mean[outside], "X", color=ACCENT, ms=7 if few else 5, label="Observed, outside")
+    ax.set_xticks(x if few else [], [literal(obs.site[group][:7]) for group in order] if few else [])
+    ax.set(xlabel="Sites, in order of rising energy", ylabel=response_label(obs))
+    return float(outside.mean())
+
+
+def bifurcation(ax: Axes, model: Model, top: float, **values: float) -> None:
+    """Stable (solid) and unstable (dashed) steady states against energy."""
+    energy, K = np.linspace(0, top, 600), values["K"]
+    stable, color = model.steady_state(energy, **values), colour(model.name)
+    for level in (0, K):
+        ax.plot(energy, np.where(stable == level, np.nan, level), "--", color=GREY, label="Unstable" if level else "")
+    jumps = np.diff(stable, prepend=0) > 0.9 * K
+    ax.plot(energy, np.where(jumps, np.nan, stable), color=color, lw=2.2, label="Stable")
+    ax.set(xlabel=DOSE, ylabel="Steady-state cover (%)", title=literal(model.name.capitalize()))
+
+
+def phase_line(ax: Axes, model: Model, E: float, **values: float) -> None:
+    """Growth against size, with filled stable and open unstable steady states."""
+    N, color = np.linspace(0, values["K"], 400), colour(model.name)
+    ax.axhline(0, color=GREY, lw=0.7)
+    ax.plot(N, model.growth(N, E, **values), color=color)
+    for state in model.equilibria(E, **values):
+        ax.plot(state.N, 0, "o", mec=color, mfc=color if state.stable else "white", ms=7)
+    ax.set(xlabel="Cover N (%)", ylabel="dN/dt (% per year)")

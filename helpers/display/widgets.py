@@ -1,0 +1,98 @@
+"""Sliders that redraw one figure in place."""
+
+import base64
+import html
+import io
+from collections.abc import Callable, Iterable
+from math import log10
+from typing import Any
+
+import ipywidgets as ui
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from helpers.errors import InputError, SamplerError
+from helpers.observed.light import YEAR, Light
+
+
+def _look() -> dict[str, Any]:
+    return {"style": {"description_width": "215px"}, "layout": ui.Layout(width="460px")}
+
+
+def slider(label: str, value: float, low: float, high: float, step: float | None = None) -> ui.Widget:
+    """A slider that acts on release. Without `step`, its scale is logarithmic."""
+    shared = {"description": label, "value": value, "continuous_update": False, **_look()}
+    if step is None:
+        return ui.FloatLogSlider(min=log10(low), max=log10(high), step=0.05, readout_format=".2g", **shared)
+    if isinstance(step, int):
+        return ui.IntSlider(min=low, max=high, step=step, **shared)
+    return ui.FloatSlider(min=low, max=high, step=step, readout_format=".3~g", **shared)
+
+
+def date_slider(label: str, light: Light, date: str) -> ui.Widget:
+    """Shows dates; its value is days after freeze-up."""
+    options = [(light.date(day), day) for day in range(YEAR)]
+    return ui.SelectionSlider(
+        description=label, options=options, value=light.day(date), continuous_update=False, **_look()
+    )
+
+
+def menu(label: str, options: Iterable[Any], value: Any = None) -> ui.Widget:
+    choices = list(options)
+    return ui.Dropdown(description=label, options=choices, value=choices[0] if value is None else value, **_look())
+
+
+def switch(label: str) -> ui.Widget:
+    return ui.Checkbox(True, description=label, indent=False, layout=ui.Layout(width="80px"))
+
+
+class Explorer:
+    """Calls `draw(*axes, **values)` whenever a control changes. Text that it returns is shown under the figure.
+
+    The output holds both the live controls and a still picture, which is what a reader with no kernel sees.
+    The axes and their layout are kept between draws: that is much faster, and the page cannot jump.
+    """
+
+    def __init__(self, draw: Callable[..., str | None], panels: int = 1, **controls: ui.Widget) -> None:
+        self.draw, self.controls = draw, controls
+        self.figure = Figure(
+            figsize=(9.4, 3.3), dpi=96, layout=ConstrainedLayoutEngine(w_pad=0.14)
+        )  # room for wider tick labels
+        FigureCanvasAgg(self.figure)
+        self.axes = self.figure.subplots(1, panels, squeeze=False)[0]
+        self.image = ui.Image(format="png", layout=ui.Layout(width="902px", max_width="100%"))
+        self.image.add_class("explorer-figure")
+        self.status = ui.HTML(layout=ui.Layout(height="62px", overflow="auto"))
+        self.redraw()
+        self.figure.set_layout_engine("none")
+        for control in controls.values():
+            control.observe(lambda _: self.redraw(), "value")
+        switches = [control for control in controls.values() if isinstance(control, ui.Checkbox)]
+        rows = [[control for control in controls.values() if control not in switches], switches]
+        self.box = ui.VBox(
+            [*(ui.HBox(row, layout=ui.Layout(flex_flow="row wrap")) for row in rows), self.image, self.status]
+        )
+
+    def redraw(self) -> None:
+        for ax in self.axes:
+            for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.texts, *filter(None, [ax.get_legend()])]:
+                artist.remove()
+            ax.containers.clear()
+            ax.set_prop_cycle(None)
+            ax.relim()
+            ax.autoscale()
+        try:
+            self.text = self.draw(*self.axes, **{name: control.value for name, control in self.controls.items()}) or ""
+        except (InputError, SamplerError) as error:  # a setting with no answer, such as every site switched off
+            self.text = f"No result: {error}"
+        picture = io.BytesIO()
+        self.figure.savefig(picture, format="png", pil_kwargs={"compress_level": 2})
+        self.image.value, self.status.value = picture.getvalue(), html.escape(self.text)
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        still = base64.b64encode(self.image.value).decode()
+        return self.box._repr_mimebundle_(**kwargs) | {
+            "image/png": still,
+            "text/plain": "Explorer (run the notebook to move it)",
+        }

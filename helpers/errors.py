@@ -1,0 +1,52 @@
+"""Faults raise a ValueError subclass; doubts are warnings."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Something the user supplied cannot be used. The message names the cause."""
+
+
+class SamplerError(ValueError):
+    """The sampler could not reach the posterior, so there is no result."""
+
+
+class DataWarning(UserWarning):
+    """Data were read, but something was left out or assumed."""
+
+
+class FitWarning(UserWarning):
+    """A result was computed, but should not be taken at face value."""
+
+
+def one_of(name: str, value: object, valid: Iterable[str]) -> str:
+    """Return `value` if it is among `valid`; otherwise list the valid values."""
+    choices = list(valid)
+    if isinstance(value, str) and value in choices:
+        return value
+    close = difflib.get_close_matches(str(value), choices, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    raise InputError(f"{name} cannot be {value!r}. Valid values: {', '.join(choices)}.{hint}")
+
+
+def in_range(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """Return `value` if it is a finite number from `low` to `high`."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = float(value)
+        if math.isfinite(number) and low <= number <= high:
+            return number
+    raise InputError(f"{name} cannot be {value!r}. Valid values: numbers {_span(low, high)}.")
+
+
+def whole(name: str, value: object, low: int = 0, high: float = math.inf) -> int:
+    """Return `value` if it is a whole number from `low` to `high`."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and low <= int(value) <= high:
+        return int(value)
+    raise InputError(f"{name} cannot be {value!r}. Valid values: whole numbers {_span(low, high)}.")
+
+
+def _span(low: float, high: float) -> str:
+    return f"from {low:,g} " + ("up" if high == math.inf else f"to {high:,.10g}")

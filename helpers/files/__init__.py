@@ -1,0 +1,1 @@
+"""Step 1: tables in, files out. Knows no ecology."""

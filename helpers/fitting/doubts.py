@@ -1,0 +1,68 @@
+"""Reasons not to take a fit at face value, in an ecologist's words."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from helpers.arrays import Array
+from helpers.model.posterior import Posterior
+from helpers.sampler.smc import Result
+
+SLICES = 40  # the draws are cut into this many slices of equal probability
+
+
+def doubts(posterior: Posterior, samples: Mapping[str, Array], result: Result) -> Iterator[str]:
+    """Every warning that applies."""
+    shares = np.linspace(0, 1, SLICES + 1)
+    for name, draws in samples.items():
+        cuts = np.sort(draws)[np.round(shares * (len(draws) - 1)).astype(int)]
+        prior = posterior.prior.free[name]
+        places = prior.cdf(cuts)  # where each cut lies in the prior, from 0 to 1
+        if np.abs(places - shares).max() < 0.1:
+            yield f"The data say almost nothing about {name}: its estimate is the prior handed back."
+            continue
+        yield from _modes(name, cuts, places)
+        slices = np.diff(places)
+        for side, end, width in (("lower", 0, places[1]), ("upper", 1, 1 - places[-2])):
+            bound = float(prior.ppf(end))
+            if np.isfinite(bound) and bound != 0 and width < 3 * np.median(slices):
+                yield (
+                    f"{name} presses against the {side} limit of its prior ({bound:.3g}), so that limit shapes "
+                    "the answer. Widen the prior, unless the limit is a physical one."
+                )
+    if "E_c" in samples:
+        energy = posterior.obs.energy
+        for share, place, remedy in (
+            (
+                np.mean(samples["E_c"] < energy.min()),
+                f"below the lowest energy observed ({energy.min():.3g})",
+                "poorer",
+            ),
+            (
+                np.mean(samples["E_c"] > energy.max()),
+                f"above the highest energy observed ({energy.max():.3g})",
+                "richer",
+            ),
+        ):
+            if share > 0.1:
+                yield (
+                    f"With probability {share:.0%}, the threshold E_c lies {place}. That is extrapolation: "
+                    f"only {remedy} sites could confirm it."
+                )
+    if result.pool.effective_size < 200 or result.log_evidence_error > 0.3:
+        yield "The sampler found this posterior hard, and its numbers are rough. Use more particles and the default settings."
+
+
+def _modes(name: str, cuts: Array, places: Array) -> Iterator[str]:
+    """A slice far wider than some slice on each side of it is a valley between two peaks."""
+    depth = np.full(SLICES, np.inf)
+    for widths in (np.diff(cuts) + 1e-300, np.diff(places) + 1e-300):  # a valley must show on both scales
+        peaks = np.maximum(np.minimum.accumulate(widths), np.minimum.accumulate(widths[::-1])[::-1])
+        depth = np.minimum(depth, widths / peaks)
+    valley = int(depth.argmax())
+    if depth[valley] > 5:
+        yield (
+            f"The data support separate answers for {name}: near {cuts[valley // 2]:.3g} (probability about "
+            f"{valley / SLICES:.0%}) or near {cuts[(valley + SLICES + 1) // 2]:.3g}. "
+            "The mean may lie between them and describe neither."
+        )

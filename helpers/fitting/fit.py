@@ -1,0 +1,94 @@
+"""The result of a calibration."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from helpers.arrays import Array, Values
+from helpers.errors import in_range
+from helpers.model.growth import Model, call
+from helpers.model.posterior import Posterior
+from helpers.observed.observations import Observations
+from helpers.sampler.smc import Settings, Stage
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Equally weighted posterior draws, with all that is needed to make them again."""
+
+    observations: Observations
+    model: Model
+    noise: str
+    priors: Mapping[str, Any]
+    seed: int
+    settings: Settings
+    samples: Mapping[str, Array]
+    mc_error: Mapping[str, float]  # Monte Carlo error of each posterior mean
+    log_evidence: float
+    log_evidence_error: float
+    stages: tuple[Stage, ...]
+    warnings: tuple[str, ...]
+    versions: Mapping[str, str]
+
+    @property
+    def values(self) -> dict[str, Array]:
+        """Every parameter, one value a draw, the fixed ones included."""
+        count = len(next(iter(self.samples.values())))
+        return {
+            name: self.samples[name] if name in self.samples else np.full(count, prior)
+            for name, prior in self.priors.items()
+        }
+
+    @property
+    def posterior(self) -> Posterior:
+        return Posterior(self.observations, self.model, self.noise, self.priors)
+
+    def summary(self) -> pd.DataFrame:
+        """One row an estimated parameter: mean, sd, central 95% interval and Monte Carlo error of the mean."""
+        rows = [
+            [draws.mean(), draws.std(ddof=1), *np.quantile(draws, [0.025, 0.5, 0.975]), self.mc_error[name]]
+            for name, draws in self.samples.items()
+        ]
+        columns = ["mean", "sd", "2.5%", "median", "97.5%", "mc_error"]
+        return pd.DataFrame(rows, columns=columns, index=pd.Index(list(self.samples), name="parameter"))
+
+    def predict(self, energy: ArrayLike) -> Array:
+        """Steady-state response: one row an energy, one column a draw."""
+        return self.model.steady_state(np.asarray(energy, dtype=float)[..., None], **self.values)
+
+    def energy_for(self, response: float) -> Array:
+        """For each draw, the least energy whose steady state reaches `response`; NaN where none does."""
+        values, level = self.values, in_range("The level of response", response, 0)
+        with np.errstate(all="ignore"):
+            needed = call(self.model.f_N, np.minimum(level, values["K"]), values)
+            low, high = values["E_c"], values["E_c"] + 1e9 * self.observations.energy.max()
+            possible = (level <= values["K"]) & (call(self.model.f_E, high, values) >= needed)
+            for _ in range(60):  # f_E never falls, so bisection cannot miss
+                middle = np.sqrt(low * high)
+                enough = call(self.model.f_E, middle, values) >= needed
+                low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        return np.where(possible, high, np.nan)
+
+    def to_arviz(self) -> Values:
+        """The draws as one ArviZ chain. Judge their accuracy by `mc_error`: R-hat needs Markov chains."""
+        try:
+            import arviz
+        except ImportError as error:
+            raise ImportError('Export needs ArviZ. In the checkout, run: pip install ".[arviz]"') from error
+        groups = {
+            "posterior": {name: draws[None] for name, draws in self.samples.items()},
+            "observed_data": {name: getattr(self.observations, name) for name in ("energy", "mean", "sd", "n")},
+        }
+        dims = {name: ["group"] for name in groups["observed_data"]}
+        from_dict: Any = arviz.from_dict
+        data = from_dict(**groups, dims=dims) if arviz.__version__.startswith("0.") else from_dict(groups, dims=dims)
+        data.posterior.attrs.update(log_evidence=self.log_evidence, model=self.model.name, noise=self.noise)
+        return data
+
+    def __repr__(self) -> str:
+        evidence = f"{self.log_evidence:.2f} ± {self.log_evidence_error:.3f}"
+        return f"<Fit: {self.model.name} model, {self.noise} noise, log evidence {evidence}>"

@@ -1,0 +1,1 @@
+"""Step 3: growth model, noise and prior, which together make a posterior."""

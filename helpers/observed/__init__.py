@@ -1,0 +1,1 @@
+"""Step 2: what was measured, namely abundance, light and sea ice."""

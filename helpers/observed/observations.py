@@ -1,0 +1,126 @@
+"""Abundance against energy, reduced to what a likelihood needs."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from helpers.arrays import Array, Indices
+from helpers.errors import InputError, one_of
+from helpers.observed.light import LIGHT_UNIT
+
+CEILINGS = {"%": 100.0, "fraction": 1.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """One entry a group: the replicates that share a site, an energy and (in a time series) a time."""
+
+    energy: Array
+    mean: Array
+    sd: Array
+    n: Array
+    site: tuple[str, ...]
+    time: Array | None = None
+    replicates: Array | None = None  # the raw values, group after group, where they are known
+    energy_unit: str = LIGHT_UNIT
+    response_unit: str = "%"
+    energy_name: str = "Light"
+    response_name: str = "Cover"
+    time_name: str = "Time"
+    priors: Mapping[str, Any] = field(default_factory=dict)  # take the place of the default priors
+    notes: tuple[str, ...] = ()  # what was read, left out or assumed
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "site", tuple(map(str, self.site)))
+        for name in ("energy", "mean", "sd", "n") + (() if self.time is None else ("time",)):
+            column = np.array(getattr(self, name), dtype=float)
+            if column.shape != (len(self.site),) or not np.isfinite(column).all():
+                raise InputError(f"{name} needs one finite number for each of the {len(self.site)} groups.")
+            object.__setattr__(self, name, column)
+        if (self.energy < 0).any() or (self.sd < 0).any() or (self.n < 1).any():
+            raise InputError("Energy and sd cannot be negative, and every n must be at least 1.")
+
+    @classmethod
+    def from_replicates(
+        cls,
+        energy: ArrayLike,
+        response: ArrayLike,
+        site: ArrayLike | None = None,
+        time: ArrayLike | None = None,
+        **details: Any,
+    ) -> "Observations":
+        """Group raw measurements. Without `site`, each energy level counts as one site."""
+        keys = {
+            name: np.asarray(key) for name, key in dict(energy=energy, site=site, time=time).items() if key is not None
+        }
+        rows = pd.DataFrame(keys | {"response": np.asarray(response, dtype=float)})
+        if rows.isna().any(axis=None):
+            raise InputError("The replicates have missing values. Drop them, or use read_observations.")
+        rows = rows.sort_values(list(rows.columns))
+        groups = rows.groupby(list(keys))["response"].agg(["mean", "std", "size"]).reset_index()
+        return cls(
+            groups["energy"].to_numpy(float),
+            groups["mean"].to_numpy(),
+            groups["std"].fillna(0).to_numpy(),
+            groups["size"].to_numpy(float),
+            tuple(groups["energy" if site is None else "site"].tolist()),
+            None if time is None else groups["time"].to_numpy(float),
+            rows["response"].to_numpy(),
+            **details,
+        )
+
+    @property
+    def ceiling(self) -> float | None:
+        """The largest possible response, if its unit has one."""
+        return CEILINGS.get(self.response_unit)
+
+    @cached_property
+    def sites(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.site))
+
+    @cached_property
+    def group(self) -> Indices:
+        """The group of each replicate."""
+        return np.repeat(np.arange(len(self.n)), self.n.astype(int))
+
+    @cached_property
+    def scatter(self) -> float:
+        """The sum of squares within groups, which no curve can explain."""
+        return float((self.n - 1) @ self.sd**2)
+
+    def without(self, sites: str | Iterable[str]) -> "Observations":
+        """The same survey with some sites left out."""
+        gone = {one_of("site", site, self.sites) for site in ([sites] if isinstance(sites, str) else sites)}
+        keep = np.array([site not in gone for site in self.site])
+        return replace(
+            self,
+            energy=self.energy[keep],
+            mean=self.mean[keep],
+            sd=self.sd[keep],
+            n=self.n[keep],
+            site=tuple(site for site in self.site if site not in gone),
+            time=None if self.time is None else self.time[keep],
+            replicates=None if self.replicates is None else self.replicates[keep[self.group]],
+        )
+
+    def table(self) -> pd.DataFrame:
+        """One row a group."""
+        timing = {} if self.time is None else {"time": self.time}
+        return pd.DataFrame(
+            {
+                "site": self.site,
+                "energy": self.energy,
+                **timing,
+                "mean": self.mean,
+                "sd": self.sd,
+                "n": self.n.astype(int),
+            }
+        )
+
+    def __repr__(self) -> str:
+        return f"<Observations: {self.n.sum():,.0f} measurements in {len(self.n):,} groups>"

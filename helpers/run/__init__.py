@@ -1,0 +1,1 @@
+"""Step 8: running notebooks from the command line."""

@@ -1,0 +1,1 @@
+"""Step 4: Sequential Monte Carlo. Knows no ecology."""

@@ -1,0 +1,117 @@
+"""Tempered Sequential Monte Carlo: carry particles from the prior to the posterior."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from tqdm import tqdm
+
+from helpers.arrays import Array
+from helpers.errors import SamplerError, in_range, whole
+from helpers.sampler import steps
+from helpers.sampler.importance import Pool, importance_pool
+from helpers.sampler.mixture import Mixture, fit_mixture
+
+MIN_DRAWS = 1000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How hard the sampler works."""
+
+    particles: int = 2000
+    ess_drop: float = 0.5  # each temperature step lowers the ESS by this fraction (the paper's Delta)
+    resample_below: float = 1.0  # resample when the ESS is under this share of the particles
+    jump_share: float = 0.6  # move until this share of the particles has jumped (the paper's C)
+    plain: bool = False  # random-walk moves only, and the particles themselves are the answer
+    max_stages: int = 500
+    max_moves: int = 30
+
+    def __post_init__(self) -> None:
+        for name, low, high in [("particles", 100, 200_000), ("max_stages", 1, 10**6), ("max_moves", 1, 10**6)]:
+            object.__setattr__(self, name, whole(name, getattr(self, name), low, high))
+        in_range("ess_drop", self.ess_drop, 1e-4, 0.95)
+        in_range("resample_below", self.resample_below, 0.05, 1)
+        in_range("jump_share", self.jump_share, 0.01, 1)
+
+
+PRESETS = {
+    "default": Settings(),
+    "paper": Settings(1000, 0.005, 0.5, 0.95, plain=True, max_stages=50_000, max_moves=200),
+}
+
+
+class Stage(NamedTuple):
+    """What happened at one temperature."""
+
+    temperature: float
+    ess: float
+    moves: int
+    jumped: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """Equally weighted draws, and the weighted pool that measures their error."""
+
+    points: Array
+    log_evidence: float
+    pool: Pool
+    stages: list[Stage]
+
+    @property
+    def log_evidence_error(self) -> float:
+        return math.hypot(self.pool.log_evidence_error, self.log_evidence - self.pool.log_evidence)
+
+
+def sample(likelihood: steps.LogLikelihood, dimensions: int, settings: Settings, rng: np.random.Generator) -> Result:
+    """Sample prior x likelihood, where the prior is standard normal. Raises rather than stop part way."""
+    likelihood, count = steps.guarded(likelihood), settings.particles
+    points = rng.standard_normal((dimensions, count))
+    log_like = likelihood(points)
+    if log_like.max() == -np.inf:
+        raise SamplerError(f"The data are impossible under all {count} draws from the prior. Check the priors.")
+
+    even = np.full(count, -math.log(count))
+    temperature, log_evidence, log_weights = 0.0, 0.0, even
+    stages: list[Stage] = []
+    mixtures: list[Mixture] = []
+    with tqdm(total=1.0, delay=3, leave=False, bar_format="SMC temperature {n:.2g} |{bar}| {elapsed}") as bar:
+        while temperature < 1:
+            if len(stages) == settings.max_stages:
+                raise SamplerError(
+                    f"The sampler reached its limit of {settings.max_stages} stages at temperature "
+                    f"{temperature:.3g} of 1, so there is no result. Narrow the priors or raise max_stages."
+                )
+            # Reweight.
+            step = steps.temperature_step(log_weights, log_like, 1 - temperature, settings.ess_drop)
+            temperature = 1.0 if step == 1 - temperature else temperature + step
+            log_weights = log_weights + step * log_like
+            weights, gain = steps.normalise(log_weights)
+            log_weights, log_evidence = log_weights - gain, log_evidence + gain
+            ess, moves, jumped = float(1 / (weights @ weights)), 0, np.zeros(count, dtype=bool)
+
+            if ess < settings.resample_below * count or temperature == 1:
+                # Resample.
+                chosen = steps.resample(weights, count, rng)
+                points, log_like, log_weights = points.take(chosen, axis=1), log_like[chosen], even
+                mixtures.append(fit_mixture(points[:, ::2], 1 if settings.plain else 5, rng, rounds=2))
+                # Move. Every third move is a random walk, which still works where the mixture fits badly.
+                while jumped.mean() < settings.jump_share and moves < settings.max_moves:
+                    independent = not settings.plain and moves % 3 != 2
+                    points, log_like, accepted = steps.move(
+                        points, log_like, likelihood, temperature, mixtures[-1], independent, rng
+                    )
+                    jumped, moves = np.logical_or(jumped, accepted), moves + 1
+            stages.append(Stage(temperature, ess, moves, float(jumped.mean())))
+            bar.update(step)
+
+    pool = importance_pool(likelihood, points, mixtures[:-1], rng)
+    draws = max(count, MIN_DRAWS)
+    if settings.plain:
+        points = points[:, steps.resample(np.ones(count), draws, rng)]
+    else:
+        order = pool.points[0].argsort()  # evenly spaced pointers into sorted draws add almost no noise
+        points, log_evidence = pool.points[:, order[steps.resample(pool.weights[order], draws, rng)]], pool.log_evidence
+    return Result(points.take(rng.permutation(draws), axis=1), log_evidence, pool, stages)
