@@ -1,12 +1,17 @@
 """The case study: seabed algae near Casey Station. No other module knows about it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
+from helpers.analysis.tipping import tipping_point
+from helpers.arrays import Array
 from helpers.errors import one_of
 from helpers.files.resources import DATA
+from helpers.fitting.fit import Fit
 from helpers.observed.light import Light
 from helpers.observed.observations import Observations
 
@@ -15,6 +20,7 @@ COVERS = ("all", "nonabundant", "absolute")
 LIGHTS = ("predicted", "measured")
 SCENARIOS = tuple((surface, cover) for surface in SURFACES for cover in COVERS)
 LATITUDE = -66.28
+SHARPNESS, PEAK = 2.87, 267.9  # of the reconstructed light curve; the peak is in days after 1 April
 SOLSTICE = "12-21"
 PRIORS = {"E_c": (0, 5), "E_sat": (0, 15), "K": (0, 100), "sigma": (0, 100), "tau": (0, 100)}
 
@@ -52,7 +58,7 @@ def casey_observations(surface: str = "side", cover: str = "nonabundant", light:
     )
 
 
-def casey_light(b: float = 2.87, peak: float = 267.9) -> Light:
+def casey_light(b: float = SHARPNESS, peak: float = PEAK) -> Light:
     """The reconstructed open-water curve. Notebook 02 shows where `b` and `peak` come from."""
     return anchored(Light.periodic(1, b, peak, label="Reconstructed light curve"))
 
@@ -61,3 +67,10 @@ def anchored(shape: Light) -> Light:
     """Scale a curve so that a 1 July break-out gives Shirley Island's predicted dose."""
     dose = _read("casey_sites").set_index("site").predicted["SI"]
     return replace(shape, daily=shape.daily * dose / shape.dose(shape.day("07-01")))
+
+
+def date_misfit(shape: Array, fits: Mapping[tuple[str, str], Fit]) -> Array:
+    """How far the curve with shape (b, peak) puts each scenario's tipping date from Table 4's, in the paper's sd."""
+    light, paper = casey_light(*shape), _read("paper_tipping_points").set_index(["surface", "cover"]).loc[list(fits)]
+    ours = [np.nanmean(tipping_point(fit, light, warn=False).day) for fit in fits.values()]
+    return np.asarray((ours - paper.date.map(light.day)) / paper.date_sd_days)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from helpers.arrays import Array, Values
+from helpers.arrays import Array, Mask, Values
 from helpers.errors import InputError, in_range, whole
 from helpers.fitting.fit import Fit
 from helpers.model.dynamics import evolve, starting_values
@@ -66,9 +66,9 @@ class Forecast:
     break_out: Array
     cover: Array  # annual mean
     steady: Array  # the steady state for the trend's break-out day, which cover would have with no delay
-    suitable: Array  # whether that year's own dose is above E_c
-    crossed: Array  # whether the trend's dose has been above E_c, by that year
-    arrived: Array  # whether cover has reached the arrival level, by that year
+    suitable: Mask  # whether that year's own dose is above E_c
+    crossed: Mask  # whether the trend's dose has been above E_c, by that year
+    arrived: Mask  # whether cover has reached the arrival level, by that year
 
     def table(self) -> pd.DataFrame:
         """Cover and probabilities, year by year."""
@@ -88,7 +88,7 @@ class Forecast:
         Infinite where the algae have not arrived by its end.
         """
         arrival = np.where(self.arrived[-1], self.arrived.argmax(axis=0), np.inf)
-        return np.asarray((arrival - self.crossed.argmax(axis=0))[(self.crossed[-1] > 0) & (self.crossed[0] == 0)])
+        return np.asarray((arrival - self.crossed.argmax(axis=0))[self.crossed[-1] & ~self.crossed[0]])
 
 
 def forecast(

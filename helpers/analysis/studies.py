@@ -13,10 +13,14 @@ from helpers.arrays import Values
 from helpers.errors import whole
 from helpers.fitting.calibration import child_seed
 from helpers.fitting.parallel import Workers, calibrate_many
-from helpers.model.growth import Model
-from helpers.model.noise import draw_replicates
+from helpers.model.growth import Model, find_model
+from helpers.model.noise import draw_replicates, noise_parameters
 from helpers.model.posterior import Posterior
+from helpers.model.priors import choose_priors
 from helpers.observed.observations import Observations
+from helpers.sampler.smc import Settings
+
+QUICK = Settings(particles=300, ess_drop=0.6, jump_share=0.5)  # enough for an interval's ends, over many surveys
 
 
 def design(energy: ArrayLike, replicates: ArrayLike, time: ArrayLike | None = None, **details: Any) -> Observations:
@@ -35,7 +39,7 @@ def simulate_survey(
     plan: Observations, model: str | Model, truth: Mapping[str, float], seed: int, noise: str = "pooled"
 ) -> Observations:
     """New measurements at the sites of `plan`. Gaussian noise can stray past 0 or 100%, as the model allows."""
-    expected = Posterior(plan, model, noise, {**truth, "sigma": (0, 1)}).predict(truth)[:, 0]
+    expected = Posterior(plan, model, priors={**truth, "sigma": (0, 1)}).predict(truth)[:, 0]
     raw = draw_replicates(plan, noise, expected, truth, np.random.default_rng(seed))
     mean = np.bincount(plan.group, raw) / plan.n
     sd = np.sqrt(np.bincount(plan.group, (raw - mean[plan.group]) ** 2) / np.maximum(plan.n - 1, 1))
@@ -51,7 +55,7 @@ def recovery_study(
     true_noise: str = "pooled",
     noises: Sequence[str] = ("pooled",),
     truths: Mapping[str, Values] | None = None,
-    particles: int | None = None,
+    settings: str | Settings = "default",
     workers: Workers = 1,
 ) -> pd.DataFrame:
     """Simulate many surveys and fit each under each noise model. One row a survey, noise and parameter.
@@ -59,17 +63,18 @@ def recovery_study(
     Truths come from the prior that `plan` carries, or from `truths` (such as a fit's draws, used in turn).
     `rank` is the share of posterior draws below the truth; `covered` says if the 95% interval holds it.
     """
-    prior = Posterior(plan, model, true_noise).prior
+    names = (*find_model(model).parameters(dynamic=plan.time is not None), *noise_parameters(true_noise))
+    prior = choose_priors(plan, names, true_noise, None)
     source = prior.draw(whole("surveys", surveys, 1), np.random.default_rng(seed)) if truths is None else truths
     table = pd.DataFrame({name: np.resize(draws, surveys) for name, draws in source.items()}).to_dict("records")
 
     def jobs() -> Iterator[dict[str, Any]]:
         for place, truth in enumerate(table):
             obs = simulate_survey(plan, model, truth, child_seed(seed + 1, place), true_noise)
-            yield from ({"obs": obs, "model": model, "noise": noise, "particles": particles} for noise in noises)
+            yield from ({"obs": obs, "model": model, "noise": noise, "settings": settings} for noise in noises)
 
     rows = []
-    for place, fit in enumerate(calibrate_many(jobs(), seed=seed, workers=workers)):
+    for place, fit in enumerate(calibrate_many(jobs(), seed=seed, workers=workers, total=surveys * len(noises))):
         if isinstance(fit, Exception):
             raise fit  # dropping the hard surveys would bias the study
         survey = place // len(noises)

@@ -2,8 +2,10 @@
 
 import ast
 import io
+import textwrap
 import warnings
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,8 @@ from matplotlib.figure import Figure
 from helpers.display.style import use_style
 from helpers.errors import DataWarning, FitWarning, InputError, one_of, whole
 from helpers.files.writing import safe_name, write_atomically, write_table
+from helpers.fitting.fit import Fit
+from helpers.fitting.store import save_fit
 from helpers.sampler.smc import Settings
 
 
@@ -36,9 +40,13 @@ class Page:
     def figure(self, figure: Figure, name: str, caption: str) -> None:
         image = io.BytesIO()
         figure.savefig(image, format="png")
+        if self.folder:  # a file travels without the notebook, so it carries its own caption
+            captioned = io.BytesIO()
+            figure.set_layout_engine("none")
+            figure.text(0.01, -0.02, textwrap.fill(caption, int(14 * figure.get_figwidth())), va="top", style="italic")
+            figure.savefig(captioned, format="png", bbox_inches="tight")
+            write_atomically(self.folder / f"{safe_name(name)}.png", captioned.getvalue())
         plt.close(figure)
-        if self.folder:
-            write_atomically(self.folder / f"{safe_name(name)}.png", image.getvalue())
         display(Image(image.getvalue(), alt=caption), Markdown(f"*{caption}*"))
 
     def save(self, table: pd.DataFrame, name: str) -> None:
@@ -53,6 +61,10 @@ class Page:
         options = ("display.max_rows", 100, "display.max_colwidth", None, "display.html.use_mathjax", False)
         with pd.option_context(*options, "display.float_format", _short):
             display(table if any(table.index.names) else table.set_axis([""] * len(table)))
+
+    def keep(self, fit: Fit) -> None:
+        if self.folder:
+            save_fit(fit, self.folder / safe_name(f"fit_{fit.model.name}_{fit.noise}.npz"), overwrite=True)
 
     def say(self, text: str) -> None:
         """Prose with computed numbers in it. Print a user's labels instead: this is Markdown."""
@@ -77,6 +89,20 @@ def priors_from(value: object) -> dict[str, Any]:
         }
     except (yaml.YAMLError, TypeError, ValueError):
         raise InputError(f"priors cannot be {value!r}. Write ranges and fixed values as: E_c: [0, 5], K: 100") from None
+
+
+def day_first(date_order: object) -> bool | None:
+    """The readers' `dayfirst`, from 'day', 'month' or nothing."""
+    return one_of("date_order", date_order, ["day", "month"]) == "day" if date_order else None
+
+
+def period_from(value: object) -> slice:
+    """A slice of dates from text such as '2021-05-22 to 2021-08-16'; every date if empty."""
+    try:
+        first, last = map(datetime.fromisoformat, map(str.strip, str(value).split("to"))) if value else (None, None)
+    except ValueError:
+        raise InputError(f"A period cannot be {value!r}. Write it as: 2021-05-22 to 2021-08-16") from None
+    return slice(first, last)
 
 
 def _short(number: float) -> str:

@@ -120,7 +120,8 @@ def density(
     """A histogram whose area is the share of draws that fall in it."""
     values = np.ravel(draws)
     finite = values[np.isfinite(values)]
-    counts, edges = np.histogram(finite, bins, span or (np.quantile(finite, [0.002, 0.998]) if len(finite) else (0, 1)))
+    span = span or (np.quantile(finite, [0.002, 0.998]) if len(finite) else (0, 1))
+    counts, edges = np.histogram(finite, bins, span)
     heights = counts / len(values) / np.diff(edges)
     x, y = np.repeat(edges, 2), np.concatenate([[0], np.repeat(heights, 2), [0]])
     ax.plot(x, y, color=color, label=label, lw=1.1)
@@ -181,8 +182,10 @@ def predictive_check(ax: Axes, fit: Fit, seed: int) -> float:
     ax.vlines(x, low, high, color=colour(fit.model.name), alpha=0.4, lw=8 if few else 3, label="95% of simulated means")
     ax.plot(x[~outside], mean[~outside], "o", color=INK, ms=4, label="Observed, inside")
     ax.plot(x[outside], mean[outside], "X", color=ACCENT, ms=7 if few else 5, label="Observed, outside")
-    ax.set_xticks(x if few else [], [literal(obs.site[group][:7]) for group in order] if few else [])
-    ax.set(xlabel="Sites, in order of rising energy", ylabel=response_label(obs))
+    names = [literal(obs.site[group][:12]) for group in order] if few else []
+    slant: dict[str, Any] = {"rotation": 40, "ha": "right"} if len("".join(names)) > 36 else {}
+    ax.set_xticks(x if few else [], names, **slant)
+    ax.set(xlabel=f"{'Sites' if obs.time is None else 'Visits'}, in order of rising energy", ylabel=response_label(obs))
     return float(outside.mean())
 
 

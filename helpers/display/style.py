@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, Locator
 
 from helpers.observed.light import LIGHT_UNIT, YEAR, Light
@@ -16,7 +17,7 @@ DOSE = f"Annual light ({LIGHT_UNIT})"
 
 
 def colour(model: str) -> str:
-    return COLOURS.get(model, "#CC79A7")
+    return COLOURS.get(model.split(" with ")[0], "#CC79A7")
 
 
 def use_style() -> None:
@@ -30,7 +31,7 @@ def use_style() -> None:
             "axes.titlelocation": "left",
             "axes.spines.top": False,
             "axes.spines.right": False,
-            "axes.prop_cycle": mpl.rcsetup.cycler(color=[INK, ACCENT, "#56B4E9", "#CC79A7", GREY]),
+            "axes.prop_cycle": cycler(color=[INK, ACCENT, "#56B4E9", "#CC79A7", GREY]),
             "legend.frameon": False,
             "legend.fontsize": 8.5,
         }

@@ -27,7 +27,7 @@ def slider(label: str, value: float, low: float, high: float, step: float | None
         return ui.FloatLogSlider(min=log10(low), max=log10(high), step=0.05, readout_format=".2g", **shared)
     if isinstance(step, int):
         return ui.IntSlider(min=low, max=high, step=step, **shared)
-    return ui.FloatSlider(min=low, max=high, step=step, readout_format=".3~g", **shared)
+    return ui.FloatSlider(min=low, max=high, step=step, readout_format=".2f", **shared)
 
 
 def date_slider(label: str, light: Light, date: str) -> ui.Widget:

@@ -9,7 +9,7 @@ from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
 from statistics import median_high
-from typing import NoReturn
+from typing import NoReturn, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from helpers.files.sources import Rows, layouts
 
 MAX_ROWS = 3_000_000
 HEADER_WITHIN = 100  # rows
-Source = str | Path | pd.DataFrame
+Source: TypeAlias = str | Path | pd.DataFrame
 
 
 @dataclass

@@ -65,11 +65,10 @@ def calibrate(
                 raise SamplerError(f"{error} A likely cause: {NO_SCATTER}") from None
             raise
         values, pooled = prior.transform(result.points)[0], prior.transform(result.pool.points)[0]
-        weights, errors = result.pool.weights, {}
+        errors = {}
         for name in prior.free:
-            # The error of the weighted pool's mean, and the distance of the draws' mean from that.
-            best = weights @ pooled[name]
-            errors[name] = float(np.hypot(np.linalg.norm(weights * (pooled[name] - best)), values[name].mean() - best))
+            best, spread = result.pool.mean(pooled[name])
+            errors[name] = float(np.hypot(spread, values[name].mean() - best))  # the draws' own miss is known exactly
     if may_collapse and np.median(values["sigma"]) < 1e-7 * (1 if noise == "lognormal" else np.ptp(obs.mean)):
         raise InputError(NO_SCATTER)
 

@@ -36,21 +36,24 @@ def doubts(posterior: Posterior, samples: Mapping[str, Array], result: Result) -
             (
                 np.mean(samples["E_c"] < energy.min()),
                 f"below the lowest energy observed ({energy.min():.3g})",
-                "poorer",
+                "sites with less",
             ),
             (
                 np.mean(samples["E_c"] > energy.max()),
                 f"above the highest energy observed ({energy.max():.3g})",
-                "richer",
+                "sites with more",
             ),
         ):
             if share > 0.1:
                 yield (
                     f"With probability {share:.0%}, the threshold E_c lies {place}. That is extrapolation: "
-                    f"only {remedy} sites could confirm it."
+                    f"only {remedy} could confirm it."
                 )
     if result.pool.effective_size < 200 or result.log_evidence_error > 0.3:
-        yield "The sampler found this posterior hard, and its numbers are rough. Use more particles and the default settings."
+        yield (
+            "The sampler found this posterior hard, and its numbers are rough. "
+            "Use more particles and the default settings."
+        )
 
 
 def _modes(name: str, cuts: Array, places: Array) -> Iterator[str]:

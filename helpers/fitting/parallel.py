@@ -19,7 +19,7 @@ Workers = int | str | Executor | None
 
 
 def calibrate_many(
-    jobs: Iterable[Mapping[str, Any]], *, seed: int, workers: Workers = None
+    jobs: Iterable[Mapping[str, Any]], *, seed: int, workers: Workers = None, total: int | None = None
 ) -> Iterator[Fit | Exception]:
     """Yield a fit for each job, in order. A job that fails yields its exception, and spoils no other.
 
@@ -27,10 +27,11 @@ def calibrate_many(
         jobs: Keyword arguments of `calibrate`, such as ``{"obs": obs, "model": "step"}``. Read lazily.
         seed: A job without a seed gets its own from this one and its place, whatever the number of workers.
         workers: A number of local processes (default: one a core), a Dask scheduler's address, or an executor.
+        total: How many jobs a generator will give, for the progress bar.
     """
     whole("seed", seed)
     seeded = ({"seed": child_seed(seed, place), "warn": False, **job} for place, job in enumerate(jobs))
-    total = len(jobs) if isinstance(jobs, Sized) else None
+    total = len(jobs) if isinstance(jobs, Sized) else total
     return (fit for _, fit in run_all(lambda job: calibrate(**job), seeded, workers, total, "fit"))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincc, gammaln
 
-from helpers.arrays import Array
+from helpers.arrays import Array, Values
 from helpers.errors import InputError
 from helpers.model.growth import MODELS
 from helpers.model.posterior import Posterior
@@ -30,7 +30,7 @@ class Exact:
 
 
 def integrate(posterior: Posterior) -> Exact:
-    """Integrate on a fixed grid, then twice more with extra panels where the mass turned out to be."""
+    """Integrate on a fixed grid, then again with extra panels where the mass was, until the evidence settles."""
     prior, obs = posterior.prior, posterior.obs
     uniform = all(isinstance(one, Uniform) for one in prior.free.values()) and set(prior.fixed) <= {"K"}
     if posterior.model not in MODELS.values() or posterior.noise != "pooled" or obs.time is not None or not uniform:
@@ -38,20 +38,23 @@ def integrate(posterior: Posterior) -> Exact:
     if obs.scatter == 0 or obs.n.sum() < 4:
         raise InputError("Quadrature needs replicates that differ.")
 
-    base = {}
+    base, panels = {}, 16 if "E_sat" in prior.free else 100
     for name in set(prior.free) - {"sigma"}:
         low, high = prior.given[name]
-        breaks = [] if name == "K" else [obs.energy, high * np.geomspace(1e-3, 1, 16)]
-        base[name] = np.clip(np.concatenate([np.linspace(low, high, 13), *breaks]), low, high)
-    edges = base
-    for _ in range(3):
+        breaks = [] if name == "K" else [obs.energy, high * np.geomspace(1e-3, 1, panels)]
+        base[name] = np.clip(np.concatenate([np.linspace(low, high, panels), *breaks]), low, high)
+    edges, previous = base, np.inf
+    for refinement in range(5):
         result, marginals = _one_pass(posterior, edges)
-        shares = np.concatenate([[1e-4, 3e-3], np.linspace(0.03, 0.97, 11), [0.997, 0.9999]])
+        if refinement >= 2 and abs(result.log_evidence - previous) < 0.002:
+            return result
+        shares = np.concatenate([[1e-4, 3e-3], np.linspace(0.03, 0.97, 11 + 5 * refinement), [0.997, 0.9999]])
         edges = {
             name: np.append(base[name], np.interp(shares, mass.cumsum() - mass / 2, nodes))
             for name, (nodes, mass) in marginals.items()
         }
-    return result
+        previous = result.log_evidence
+    raise InputError("Quadrature did not settle: this posterior is too thin a ridge for its grid.")
 
 
 def _panels(edges: Array) -> tuple[Array, Array]:
@@ -85,14 +88,14 @@ def _one_pass(posterior: Posterior, edges: dict[str, Array]) -> tuple[Exact, dic
     log_evidence = math.log(mass.sum()) + zeroth.max() - log_volume
     mass /= mass.sum()
 
-    marginals = {}
+    marginals: dict[str, tuple[Array, Values]] = {}
     for name in edges:
         nodes, place = np.unique(K if name == "K" else points[name], return_inverse=True)
         marginals[name] = nodes, np.bincount(place, mass.sum(axis=0 if name == "K" else 1))
     moments = {name: (weights @ nodes, weights @ nodes**2) for name, (nodes, weights) in marginals.items()}
     by_squares = np.bincount(np.rint(cell).astype(int).ravel(), mass.ravel(), len(grid))
     moments["sigma"] = by_squares @ np.exp(first - zeroth), by_squares @ np.exp(second - zeroth)
-    table = {name: (moments[name][0], math.sqrt(moments[name][1] - moments[name][0] ** 2)) for name in prior.free}
+    table = {name: (moments[name][0], math.sqrt(abs(moments[name][1] - moments[name][0] ** 2))) for name in prior.free}
     summary = pd.DataFrame.from_dict(table, orient="index", columns=["mean", "sd"])
     nodes, weights = marginals["E_c"]
     return Exact(summary, float(log_evidence), nodes, weights / widths[: len(nodes)]), marginals

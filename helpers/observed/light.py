@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from helpers.arrays import Array
+from helpers.arrays import Array, Values
 from helpers.errors import InputError, in_range
 
 YEAR = 365
@@ -75,16 +75,16 @@ class Light:
         open_water = np.append(self.daily[::-1].cumsum()[::-1], 0) / YEAR
         return np.asarray(open_water + self.transmission * (open_water[0] - open_water))
 
-    def dose(self, day: ArrayLike) -> Array:
+    def dose(self, day: ArrayLike) -> Values:
         """Annual mean light if the ice breaks out on `day`."""
         days = np.asarray(day, dtype=float)
         if np.any((days < 0) | (days > YEAR)):
             raise InputError("A break-out day must lie from 0 (the freeze-up date) to 365 (no break-out).")
-        return np.asarray(np.interp(days, np.arange(YEAR + 1), self.doses))
+        return np.interp(days, np.arange(YEAR + 1), self.doses)
 
-    def break_out(self, dose: ArrayLike) -> Array:
+    def break_out(self, dose: ArrayLike) -> Values:
         """The break-out day that gives `dose`; NaN if no day does."""
-        return np.asarray(np.interp(np.asarray(dose, float), self.doses[::-1], np.arange(YEAR, -1, -1), np.nan, np.nan))
+        return np.interp(np.asarray(dose, float), self.doses[::-1], np.arange(YEAR, -1, -1), np.nan, np.nan)
 
     def day(self, date: str | dt.date) -> int:
         """Days after freeze-up."""

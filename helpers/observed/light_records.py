@@ -56,7 +56,8 @@ def read_light(
     if len(readings) < keep.sum():
         table.warn(f"{keep.sum() - len(readings):,} rows repeat an earlier time, and were averaged with it.")
     days = readings.index.normalize()
-    if days.nunique() > 0.9 * len(days):
+    logger = days.nunique() <= 0.9 * len(days)
+    if not logger:
         daily, taken = readings.groupby(days).mean(), "daily doses in mol m⁻² d⁻¹"
     else:
         daily = _integrate(table, readings, 3600 * in_range("max_gap_hours", max_gap_hours, 0, 24))
@@ -68,6 +69,7 @@ def read_light(
             "around them. They were kept: cut them if the logger was out of the water."
         )
     daily = daily.rename("light").rename_axis("date")
+    daily.attrs["logger"] = logger
     daily.attrs["notes"] = [f"{table.name}: {len(daily):,} whole days, from values taken as {taken}.", *table.notes]
     return daily
 
@@ -149,7 +151,7 @@ def light_from_latitude(
         -in_range("attenuation", attenuation, 0) * in_range("depth", depth, 0)
     )
     times = pd.date_range("2001-01-01 00:10", periods=YEAR * 72, freq="20min", tz="UTC")
-    sun = pvlib.solarposition.get_solarposition(times, in_range("latitude", latitude, -90, 90), 0, method="ephemeris")
+    sun = pvlib.solarposition.get_solarposition(times, in_range("latitude", latitude, -90, 90), 0)
     watts = pvlib.clearsky.haurwitz(sun["apparent_zenith"])["ghi"].to_numpy()
     daily = watts.reshape(YEAR, -1).mean(axis=1) * DAY * PAR_PER_JOULE * share
     return Light(daily, "01-01", label="Modelled clear-sky light").with_ice(freeze_up, transmission)

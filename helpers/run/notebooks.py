@@ -2,7 +2,6 @@
 
 import ast
 import logging
-import os
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,6 +14,7 @@ from helpers.files.resources import NOTEBOOKS
 from helpers.files.writing import write_atomically
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+NO_BARS = "__import__('os').environ['TQDM_DISABLE'] = '1'"  # nobody watches, and they would be stored
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -35,12 +35,11 @@ def defaults(path: Path) -> dict[str, Any]:
     """The values in a notebook's parameters cell."""
     try:
         cells = [cell for cell in nbformat.read(path, 4).cells if "parameters" in cell.metadata.get("tags", [])]
-        lines = [line for line in ast.parse(cells[0].source).body if isinstance(line, ast.Assign | ast.AnnAssign)]
-        return {
-            ast.unparse(getattr(line, "target", None) or line.targets[0]): ast.literal_eval(line.value)
-            for line in lines
-        }  # type: ignore[union-attr,arg-type]
-    except (IndexError, SyntaxError, ValueError):
+        lines: list[Any] = [
+            line for line in ast.parse(cells[0].source).body if isinstance(line, ast.Assign | ast.AnnAssign)
+        ]
+        return {(getattr(line, "target", None) or line.targets[0]).id: ast.literal_eval(line.value) for line in lines}
+    except (AttributeError, IndexError, SyntaxError, ValueError):
         raise InputError(f"{path.name} needs one cell tagged 'parameters' that holds plain values.") from None
 
 
@@ -59,8 +58,11 @@ def execute(path: Path, parameters: Mapping[str, Any]) -> tuple[nbformat.Noteboo
                 kernel_name=KERNEL["name"],
                 progress_bar=False,
                 request_save_on_cell_execute=False,
-                env=os.environ | {"TQDM_DISABLE": "1"},
-                extra_arguments=["--IPKernelApp.log_level=ERROR", "--HistoryManager.hist_file=:memory:"],
+                extra_arguments=[
+                    "--IPKernelApp.log_level=ERROR",
+                    "--HistoryManager.hist_file=:memory:",
+                    f"--IPKernelApp.exec_lines={NO_BARS}",
+                ],
             )
         except papermill.PapermillExecutionError as failure:
             error = f"{failure.ename}: {failure.evalue}"

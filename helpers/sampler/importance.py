@@ -1,6 +1,6 @@
 """The closing stage: importance sampling from the mixtures that tempering has learnt.
 
-Its draws are independent, so their weights give both the evidence and an honest Monte Carlo error.
+The weights give the evidence. The draws come in independent batches, whose disagreement is the Monte Carlo error.
 """
 
 import math
@@ -14,13 +14,14 @@ from helpers.errors import SamplerError
 from helpers.sampler.mixture import Mixture, blend, fit_mixture
 from helpers.sampler.steps import LogLikelihood, log_prior, normalise, resample
 
-MAX_ROUNDS = 8
+MAX_ROUNDS = 6
 COMPONENTS = 10
+BATCHES = 12
 
 
 @dataclass(frozen=True)
 class Pool:
-    """Weighted independent draws from the posterior."""
+    """Weighted draws from the posterior."""
 
     points: Array
     weights: Array
@@ -32,7 +33,16 @@ class Pool:
 
     @property
     def log_evidence_error(self) -> float:
-        return math.sqrt(max(1 / self.effective_size - 1 / len(self.weights), 0))
+        return _error_of_sum(self.weights)
+
+    def mean(self, values: Array) -> tuple[float, float]:
+        """The posterior mean of one value a draw, and its Monte Carlo error."""
+        mean = float(self.weights @ values)
+        return mean, _error_of_sum(self.weights * (values - mean))
+
+
+def _error_of_sum(terms: Array) -> float:
+    return float(terms.reshape(-1, BATCHES).sum(axis=0).std(ddof=1)) * math.sqrt(BATCHES)
 
 
 def importance_pool(
@@ -41,32 +51,23 @@ def importance_pool(
     """Draw round after round until the weights are even enough to trust.
 
     Part of each round comes from the earlier, wider mixtures, which still cover any mode that the
-    particles have lost. A further round aims at the places where weights were heavy. No round is wasted:
-    every draw is weighted against the average of all the proposals.
+    particles have lost. A further round is larger, and aims at the places where weights were heavy.
+    Only the last round is kept: draws that shaped a proposal would be biased if weighted against it.
     """
     dimensions, count = particles.shape
-    size = 6 * count
     prior = Mixture(np.ones(1), np.zeros((1, dimensions)), np.eye(dimensions)[None])
     safety = [prior, *earlier[-3:]]
     main = fit_mixture(particles, COMPONENTS, rng, rounds=10)
-    proposals = [blend([main, *safety], [0.8] + [0.2 / len(safety)] * len(safety))]
-    points, log_target, log_proposal = np.empty((dimensions, 0)), np.empty(0), np.empty(0)
-    while True:
-        fresh = proposals[-1].draw(size, rng)
-        log_proposal = np.concatenate(
-            [
-                np.logaddexp(log_proposal, proposals[-1].log_density(points)),
-                np.logaddexp.reduce([proposal.log_density(fresh) for proposal in proposals]),
-            ]
-        )
-        points = np.hstack([points, fresh])
-        log_target = np.concatenate([log_target, likelihood(fresh) + log_prior(fresh)])
-        if log_target.max() == -np.inf:
+    aim = blend([main, *safety], [0.8] + [0.2 / len(safety)] * len(safety))
+    for extra in range(MAX_ROUNDS):
+        points, followed = aim.spread_evenly((6 + 2 * extra) * count, BATCHES, rng)
+        log_weights = likelihood(points) + log_prior(points) - followed.log_density(points)
+        if log_weights.max() == -np.inf:
             raise SamplerError("The data are possible only on a sliver of the prior. Narrow the priors.")
-        weights, log_total = normalise(log_target - log_proposal)
-        pool = Pool(points, weights, log_total - math.log(size))
-        heaviest = weights.max() ** 2 * pool.effective_size  # one draw's share of the variance
-        if (pool.effective_size >= 2 * count and heaviest < 0.02) or len(proposals) == MAX_ROUNDS:
-            return pool
-        refits = [fit_mixture(points[:, resample(weights**power, count, rng)], COMPONENTS, rng) for power in (1, 2)]
-        proposals.append(blend(refits, [0.5, 0.5]))
+        pool = Pool(points, *normalise(log_weights))
+        heaviest = pool.weights.max() ** 2 * pool.effective_size  # one draw's share of the variance
+        if pool.effective_size >= 2 * count and heaviest < max(0.02, 20 / count):
+            break
+        refits = [fit_mixture(points[:, resample(pool.weights**p, count, rng)], COMPONENTS, rng) for p in (1, 2)]
+        aim = blend([*refits, aim], [0.35, 0.25, 0.4])
+    return pool

@@ -9,10 +9,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import chdtri, ndtr, ndtri
 
-from helpers.arrays import Array
+from helpers.arrays import Array, Indices
 
 DEGREES_OF_FREEDOM = 8  # Student-t tails outlast the prior's, which keeps importance weights bounded
+# A t variable is a normal one times a random spread. This table gives the spread for a normal quantile.
+_QUANTILES = np.linspace(-7, 7, 2001)
+_SPREADS = np.sqrt(DEGREES_OF_FREEDOM / chdtri(DEGREES_OF_FREEDOM, ndtr(_QUANTILES)))
 
 
 @dataclass(frozen=True)
@@ -27,12 +31,29 @@ class Mixture:
         """Independent points, in random order."""
         spread = np.sqrt(DEGREES_OF_FREEDOM / rng.chisquare(DEGREES_OF_FREEDOM, count))
         points = rng.standard_normal((self.centres.shape[1], count)) * spread
-        start = 0
-        for centre, factor, size in zip(self.centres, self.factors, rng.multinomial(count, self.shares), strict=True):
-            block = slice(start, start + size)
-            points[:, block] = factor @ points[:, block] + centre[:, None]
-            start += size
-        return points.take(rng.permutation(count), axis=1)
+        return self._place(points, rng.multinomial(count, self.shares)).take(rng.permutation(count), axis=1)
+
+    def spread_evenly(self, count: int, batches: int, rng: np.random.Generator) -> tuple[Array, "Mixture"]:
+        """About `count` points that cover the mixture more evenly than random ones, and the mixture they follow.
+
+        Point i belongs to batch i % batches. Each batch is a golden-ratio sequence with a random shift of its
+        own, so batches are independent and unbiased. The returned shares are numbers of points.
+        """
+        dimensions, sizes = self.centres.shape[1], np.ceil(self.shares * count / batches).astype(int)
+        golden = 2.0
+        for _ in range(30):  # the root of x^(d + 2) = x + 1: the golden ratio's kin in d + 1 dimensions
+            golden = (1 + golden) ** (1 / (dimensions + 2))
+        sequence = np.outer(golden ** -np.arange(1, dimensions + 2), np.arange(sizes.sum()))
+        shifted = sequence[:, :, None] + rng.random((dimensions + 1, 1, batches))
+        normal = ndtri(np.maximum(shifted - np.floor(shifted), 1e-16)).reshape(dimensions + 1, -1)
+        points = self._place(normal[:-1] * np.interp(normal[-1], _QUANTILES, _SPREADS), batches * sizes)
+        return points, Mixture(batches * sizes.astype(float), self.centres, self.factors)
+
+    def _place(self, points: Array, sizes: Indices) -> Array:
+        """Move and stretch standard points, in runs of the given sizes, onto the components."""
+        for centre, factor, size, end in zip(self.centres, self.factors, sizes, sizes.cumsum(), strict=True):
+            points[:, end - size : end] = factor @ points[:, end - size : end] + centre[:, None]
+        return points
 
     def log_density(self, points: Array) -> Array:
         """Log density at each point."""

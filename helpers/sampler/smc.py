@@ -1,7 +1,7 @@
 """Tempered Sequential Monte Carlo: carry particles from the prior to the posterior."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from helpers.sampler.importance import Pool, importance_pool
 from helpers.sampler.mixture import Mixture, fit_mixture
 
 MIN_DRAWS = 1000
+WIDEN = 1.6  # see _widened
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,10 @@ class Settings:
     """How hard the sampler works."""
 
     particles: int = 2000
-    ess_drop: float = 0.5  # each temperature step lowers the ESS by this fraction (the paper's Delta)
+    ess_drop: float = 0.4  # each temperature step lowers the ESS by this fraction (the paper's Delta)
     resample_below: float = 1.0  # resample when the ESS is under this share of the particles
-    jump_share: float = 0.6  # move until this share of the particles has jumped (the paper's C)
-    plain: bool = False  # random-walk moves only, and the particles themselves are the answer
+    jump_share: float = 0.85  # move until this share of the particles has jumped (the paper's C)
+    plain: bool = False  # start from the prior itself, only random walks, and the particles themselves are the answer
     max_stages: int = 500
     max_moves: int = 30
 
@@ -67,7 +68,8 @@ class Result:
 
 def sample(likelihood: steps.LogLikelihood, dimensions: int, settings: Settings, rng: np.random.Generator) -> Result:
     """Sample prior x likelihood, where the prior is standard normal. Raises rather than stop part way."""
-    likelihood, count = steps.guarded(likelihood), settings.particles
+    widen, components = (1.0, 1) if settings.plain else (WIDEN, min(10, 2 + settings.particles // 200))
+    likelihood, count = _widened(steps.guarded(likelihood), widen), settings.particles
     points = rng.standard_normal((dimensions, count))
     log_like = likelihood(points)
     if log_like.max() == -np.inf:
@@ -96,7 +98,7 @@ def sample(likelihood: steps.LogLikelihood, dimensions: int, settings: Settings,
                 # Resample.
                 chosen = steps.resample(weights, count, rng)
                 points, log_like, log_weights = points.take(chosen, axis=1), log_like[chosen], even
-                mixtures.append(fit_mixture(points[:, ::2], 1 if settings.plain else 5, rng, rounds=2))
+                mixtures.append(fit_mixture(points[:, ::2], components, rng, rounds=2))
                 # Move. Every third move is a random walk, which still works where the mixture fits badly.
                 while jumped.mean() < settings.jump_share and moves < settings.max_moves:
                     independent = not settings.plain and moves % 3 != 2
@@ -114,4 +116,14 @@ def sample(likelihood: steps.LogLikelihood, dimensions: int, settings: Settings,
     else:
         order = pool.points[0].argsort()  # evenly spaced pointers into sorted draws add almost no noise
         points, log_evidence = pool.points[:, order[steps.resample(pool.weights[order], draws, rng)]], pool.log_evidence
-    return Result(points.take(rng.permutation(draws), axis=1), log_evidence, pool, stages)
+    points = widen * points.take(rng.permutation(draws), axis=1)
+    return Result(points, log_evidence, replace(pool, points=widen * pool.points), stages)
+
+
+def _widened(likelihood: steps.LogLikelihood, widen: float) -> steps.LogLikelihood:
+    """The same posterior, reached from a start that is `widen` times as wide as the prior.
+
+    Narrow peaks tend to sit near the ends of a vague prior, where few of its draws fall. The wider start
+    puts particles there, and the surplus is charged to the likelihood, so that tempering removes it.
+    """
+    return lambda x: likelihood(widen * x) + steps.log_prior(widen * x) - steps.log_prior(x) + len(x) * math.log(widen)

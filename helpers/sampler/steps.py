@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
-from helpers.arrays import Array, Indices
+from helpers.arrays import Array, Indices, Mask
 from helpers.errors import SamplerError
 from helpers.sampler.mixture import Mixture
 
@@ -69,7 +69,7 @@ def move(
     mixture: Mixture,
     independent: bool,
     rng: np.random.Generator,
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, Array, Mask]:
     """One Metropolis-Hastings move of every particle. Returns points, log-likelihoods and who jumped.
 
     An independent move proposes a fresh draw from the mixture, so it can cross between modes.

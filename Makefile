@@ -1,0 +1,50 @@
+# Each target sets up what it needs. PYTHON must be 3.11 or newer.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet
+BENCHMARKS ?= samplers accuracy scaling ranks dynamics batches reading sliders results
+
+.PHONY: results lab test test-install refresh site benchmark
+
+results: .venv/installed
+	$(BIN)/energy-sigmoid reproduce
+
+lab: .venv/installed
+	$(BIN)/jupyter lab notebooks
+
+test: .venv/installed-for-tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	TQDM_DISABLE=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup --nbval --nbval-current-env \
+		--nbval-sanitize-with tests/nbval.cfg notebooks tests
+
+test-install: .venv/installed-for-tests
+	$(BIN)/pytest -m install tests/test_install.py
+
+refresh: .venv/installed
+	$(BIN)/python -m helpers.run.publish refresh
+
+site: .venv/installed
+	$(BIN)/python -m helpers.run.publish site
+
+benchmark: .venv/installed-for-tests $(if $(filter samplers,$(BENCHMARKS)),.venv-particles/installed .venv-blackjax/installed)
+	@for name in $(BENCHMARKS); do echo "== $$name"; TQDM_DISABLE=1 $(BIN)/python -m tests.benchmarks.$$name || exit 1; done
+
+.venv/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(PIP) --editable .
+	touch $@
+
+.venv/installed-for-tests: .venv/installed
+	$(PIP) --editable ".[test,arviz,dask]"
+	touch $@
+
+# The peers live apart: particles 0.4 needs numpy<2, and the 0.3 that pip would otherwise pick crashes.
+.venv-particles/installed: PEER := particles==0.4
+.venv-blackjax/installed: PEER := "blackjax>=1.7,<1.8"
+.venv-%/installed:
+	$(PYTHON) -m venv .venv-$*
+	.venv-$*/bin/python -m pip install --quiet $(PEER)
+	touch $@

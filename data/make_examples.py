@@ -1,0 +1,38 @@
+"""Write the simulated example files beside this script. Nothing in them was measured."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import helpers as h
+from helpers.analysis.studies import design, simulate_survey
+
+HERE, rng = Path(__file__).parent, np.random.default_rng(1)
+
+
+def write(name: str, **columns: object) -> None:
+    pd.DataFrame(columns).to_csv(HERE / f"simulated_{name}.csv", index=False)
+
+
+plan = design(np.round(np.linspace(0.3, 4.2, 12), 2), 8)
+survey = simulate_survey(plan, "geometric", {"E_c": 1.2, "K": 75, "sigma": 8, "tau": 7}, 1, "site")
+cover = survey.replicates.clip(0, 100).round()
+write("survey", site=np.array(plan.site)[plan.group], light=plan.energy[plan.group], cover=cover)
+
+plan = design([0.4, 0.7, 1.2, 2.0, 3.5], 4, time=np.arange(9))
+series = simulate_survey(plan, "geometric", {"E_c": 0.8, "K": 70, "r": 0.8, "N0": 8, "sigma": 0.12}, 2, "lognormal")
+write("growth", light=plan.energy[plan.group], year=plan.time[plan.group], cover=series.replicates.round(2))
+
+dates = pd.date_range("2021-04-01", periods=365, freq="D")
+daily = h.Light.periodic(1.4, 2.5, 265).daily * rng.gamma(12, 1 / 12, 365)
+write("light", date=dates, light=daily.round(3))
+
+dates, ice = pd.date_range("2001-04-01", "2021-03-31", freq="5D"), []
+break_outs = 335 - 1.0 * np.arange(20) + rng.normal(0, 7, 20)
+for date in dates:
+    season = date.year - (date.month < 4)
+    covered = (date - pd.Timestamp(season, 4, 1)).days < break_outs[season - 2001]
+    ice.append(rng.integers(80, 101) if covered else rng.integers(0, 25))
+kept = (dates < "2009-12-01") | (dates > "2010-03-15")
+write("ice", date=dates[kept], ice=np.array(ice)[kept])

@@ -1,0 +1,27 @@
+# From the checkout: conda env create -f environment.yml
+name: energy-sigmoid
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - emcee>=3.1.6
+  - filelock>=3.13
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - loky>=3.4
+  - matplotlib>=3.10
+  - nbconvert>=7.16
+  - nbformat>=5.10
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - pvlib>=0.11
+  - pyyaml>=6.0
+  - scipy>=1.13
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - --editable .

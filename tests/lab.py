@@ -1,0 +1,98 @@
+"""A real JupyterLab on loopback, driven in headless Chromium."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import nbformat
+
+from helpers.run import notebooks
+
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+FIGURE = "img.explorer-figure"
+IDLE = "() => window.jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+# Milliseconds from the mouse's release to the loading of the next picture.
+WATCH = """figure => { window.delay = null;
+    document.addEventListener('mouseup', () => window.released = performance.now(), {capture: true, once: true});
+    figure.addEventListener('load', () => window.delay = performance.now() - window.released, {once: true}); }"""
+
+
+@contextmanager
+def jupyterlab(folder):
+    """Yields a function that opens a notebook, runs it, and returns the browser page."""
+    from playwright.sync_api import sync_playwright
+
+    settings = folder / "settings" / "@jupyterlab" / "notebook-extension" / "tracker.jupyterlab-settings"
+    settings.parent.mkdir(parents=True)
+    settings.write_text('{"windowingMode": "none"}')  # keep every cell in the page, so that all errors are seen
+    places = {
+        "JUPYTERLAB_SETTINGS_DIR": "settings",
+        "JUPYTERLAB_WORKSPACES_DIR": "spaces",
+        "JUPYTER_RUNTIME_DIR": "runtime",
+    }
+    token = secrets.token_hex(16)
+    flags = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--IdentityProvider.token={token}", "--log-level=ERROR"]
+    flags += ["--LabApp.expose_app_in_browser=True", "--LabApp.news_url=", "--LabApp.extension_manager=readonly"]
+    flags += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate", "--port=0"]
+    environment = os.environ | {name: str(folder / place) for name, place in places.items()} | {"TQDM_DISABLE": "1"}
+    server = subprocess.Popen([sys.executable, "-m", "jupyterlab", *flags], cwd=folder, env=environment)
+    try:
+        for _ in range(600):
+            time.sleep(0.1)
+            if running := [path.read_text() for path in folder.glob("runtime/jpserver-*.json") if path.stat().st_size]:
+                break
+        url = json.loads(running[0])["url"]
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+
+            def open_notebook(number):
+                path = notebooks.find(number, folder)
+                book = nbformat.read(path, 4)
+                if number == "06":  # smaller studies: they do not touch the explorer
+                    book.cells[1].source += "\nsurveys, design_surveys = 20, 5"
+                nbformat.write(book, folder / path.name)
+                for context in browser.contexts:
+                    context.close()
+                page = browser.new_page(viewport={"width": 1400, "height": 1000})
+                page.goto(f"{url}lab/workspaces/w{number}/tree/{path.name}?token={token}")
+                page.wait_for_selector(".jp-Notebook .jp-Cell", timeout=120_000)
+                run_all(page)
+                return page
+
+            yield open_notebook
+            browser.close()
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def run_all(page):
+    page.wait_for_function(IDLE, timeout=120_000)
+    page.evaluate("() => window.jupyterapp.commands.execute('notebook:run-all-cells')")
+    page.wait_for_function(IDLE, timeout=300_000)
+    page.locator(FIGURE).scroll_into_view_if_needed()
+    page.locator(FIGURE).evaluate("figure => figure.scrollIntoView({block: 'center'})")
+    page.wait_for_timeout(500)
+
+
+def act(page, action):
+    """Do something to a control, wait for the new figure, and return the delay in milliseconds."""
+    page.locator(FIGURE).evaluate(WATCH)
+    action()
+    page.wait_for_function("() => window.delay !== null")
+    return page.evaluate("() => window.delay")
+
+
+def drag(page, share):
+    """Drag the first slider to a share of its length."""
+    handle, track = (page.locator(part).first.bounding_box() for part in (".noUi-handle", ".noUi-base"))
+    y = handle["y"] + handle["height"] / 2
+    page.mouse.move(handle["x"] + handle["width"] / 2, y)
+    page.mouse.down()
+    page.mouse.move(track["x"] + share * track["width"], y, steps=2)
+    return act(page, page.mouse.up)

@@ -1,0 +1,32 @@
+"""The package, installed outside the checkout. Slow, and needs the package index: `make test-install`."""
+
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from tests.common import ROOT
+
+pytestmark = pytest.mark.install
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_copy_reproduces_the_paper(route, tmp_path):
+    def run(*command):
+        subprocess.run(command, cwd=tmp_path, check=True)
+
+    if route == "wheel":
+        run(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+    run(sys.executable, "-m", "venv", "env")
+    run(
+        "env/bin/pip",
+        "install",
+        "--quiet",
+        next(tmp_path.glob("dist/*.whl")) if route == "wheel" else f"git+{ROOT.as_uri()}",
+    )
+    run("env/bin/energy-sigmoid", "reproduce")
+    run("env/bin/energy-sigmoid", "init", "study")
+    table = pd.read_csv(tmp_path / "results" / "04_fit_comparison" / "parameters.csv")
+    assert len(table) == 48 and table.gap.abs().max() < 1
+    assert len(list(tmp_path.glob("results/*.ipynb"))) == len(list(tmp_path.glob("study/notebooks/*.ipynb"))) == 8

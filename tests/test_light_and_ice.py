@@ -1,0 +1,109 @@
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import helpers as h
+
+SUN = h.casey_light()
+pytestmark = pytest.mark.filterwarnings("ignore::helpers.DataWarning")
+
+
+def test_the_reconstructed_curve():
+    assert (SUN.daily.max(), SUN.dose(0), SUN.dose(SUN.day("07-01")), SUN.dose(365)) == pytest.approx(
+        (13.9, 3.46, 3.42, 0), rel=0.003
+    )
+    assert SUN.dose(300) == pytest.approx(SUN.daily[300:].sum() / 365)
+    days = np.linspace(0, 365, 50)
+    np.testing.assert_allclose(SUN.break_out(SUN.dose(days)), days, atol=1e-8)
+    assert np.isnan(SUN.break_out([3.5, -1])).all()
+
+
+def test_the_calendar():
+    assert (SUN.day("04-01"), SUN.day("01-01"), SUN.day("03-31")) == (0, 275, 364)
+    assert SUN.day("02-29") == SUN.day("02-28") == SUN.day(dt.date(2024, 3, 1)) - 1
+    assert all(SUN.day(SUN.date(day, numeric=True)) == day for day in range(365))
+    with pytest.raises(h.InputError, match="MM-DD"):
+        SUN.day("18-01")
+
+
+def test_another_ice_season_keeps_the_light():
+    other = SUN.with_ice("11-15", 0.1)
+    assert other.date(other.daily.argmax()) == SUN.date(SUN.daily.argmax())
+    assert (other.dose(0), other.dose(365)) == pytest.approx((SUN.dose(0), 0.1 * SUN.dose(0)))
+
+
+def test_light_from_latitude():
+    north, south = (h.light_from_latitude(latitude, "10-01") for latitude in (75, -75))
+    assert abs(north.daily.argmax() - north.day("06-21")) <= 2 and abs(south.daily.argmax() - south.day("12-21")) <= 2
+    assert north.daily[north.day("12-21")] == 0 and 50 < north.daily.max() < 80
+    deep = h.light_from_latitude(75, "10-01", attenuation=0.2, depth=10, sky=0.5)
+    np.testing.assert_allclose(deep.daily, north.daily * 0.5 * np.exp(-2))
+
+
+def test_daily_series_are_used_whole_or_fitted():
+    daily = pd.Series(SUN.daily, pd.date_range("2021-04-01", periods=365))
+    series = h.read_light(daily.rename("PAR").rename_axis("date").reset_index(), "date", "par")
+    np.testing.assert_allclose(h.light_from_daily(series, "04-01").daily, SUN.daily)
+    np.testing.assert_allclose(h.light_from_daily(daily.iloc[::30], "04-01").daily, SUN.daily, rtol=1e-4)
+    with pytest.warns(h.DataWarning, match="too little"):
+        spring = h.light_from_daily(daily.iloc[150:210], "04-01")
+    assert "extrapolated" in spring.label and spring.daily.max() < 2.5 * daily.iloc[209]
+
+
+def logger(column="PAR"):
+    times = pd.date_range("2021-06-01 10:00", "2021-06-07 09:00", freq="15min")
+    return pd.DataFrame({"time": times, column: 100 * (1 - np.cos(2 * np.pi * (times.hour + times.minute / 60) / 24))})
+
+
+def test_a_logger_is_integrated_without_part_days_or_long_gaps():
+    frame = logger().query(
+        "not ('2021-06-03 09:00' < time < '2021-06-03 15:00' or '2021-06-05 06:00' < time < '2021-06-05 07:00')"
+    )
+    with pytest.warns(h.DataWarning, match="left out 3 of 7 days"):
+        daily = h.read_light(frame.sample(frac=1, random_state=0), "time", "PAR")
+    assert daily.index.day.tolist() == [2, 4, 5, 6]
+    np.testing.assert_allclose(daily, 8.64, rtol=1e-3)
+
+
+@pytest.mark.parametrize("column", ["Light (lux)", "light_lux", "Intensity, lum/ft²"])
+def test_lux_needs_a_factor(column):
+    with pytest.raises(h.InputError, match="not PAR.*conversion factor"):
+        h.read_light(logger(column), "time", column)
+    np.testing.assert_allclose(h.read_light(logger(column), "time", column, factor=0.02), 0.02 * 8.64)
+    assert len(h.read_light(logger("photon flux"), "time", "photon flux")) == 5
+
+
+def season(*spells, missing=(0, 0), **rule):
+    ice = np.zeros(365)
+    for start, end in spells:
+        ice[start:end] = 90
+    ice[slice(*missing)] = np.nan
+    frame = pd.DataFrame({"date": pd.date_range("2021-04-01", periods=365), "ice": ice})
+    row = h.read_ice(frame, "date", "ice", freeze_up="04-01", **rule).iloc[0]
+    return row.status if row.status != "break-out" else row.day
+
+
+def test_the_break_out_rule():
+    assert season((60, 250)) == season((60, 250), (280, 283)) == season((10, 30), (60, 250)) == 250
+    assert season((60, 250), (280, 283), run=3) == 283
+    assert season((60, 250), (355, 365)) == 250  # next winter's ice, come early
+    assert season() == season((355, 365)) == season((60, 250), threshold=95) == "ice-free"
+    assert season((0, 365)) == season((60, 365)) == "no break-out"
+    assert season((60, 250), missing=(100, 150)) == season((60, 250), missing=(300, 310)) == 250
+    assert season((60, 250), missing=(240, 270)) == "unknown"
+
+
+def test_yearly_dates():
+    frame = pd.DataFrame({"date": ["2001-01-01", "2001 ice-free", "2002 no break-out", "2004-12-31"]})
+    record = h.read_ice(frame, "date", freeze_up="04-01")
+    assert record.season.tolist() == [2000, 2001, 2002, 2003, 2004]
+    np.testing.assert_array_equal(record.day, [275, 0, 365, np.nan, 274])
+    with pytest.raises(h.InputError, match="second break-out"):
+        h.read_ice(pd.DataFrame({"date": ["2001-01-01", "2001-02-01"]}), "date", freeze_up="04-01")
+
+
+def test_ice_fractions_are_not_taken_as_percent():
+    with pytest.raises(h.InputError, match="scale='tenths' or 'fraction'"):
+        h.read_ice(pd.DataFrame({"date": ["2001-01-01"], "ice": [0.9]}), "date", "ice", freeze_up="04-01")

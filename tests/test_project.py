@@ -1,0 +1,67 @@
+"""The layout, the environment file, and the examples and links in the docs."""
+
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+from urllib.parse import unquote
+
+import pytest
+import yaml
+
+import helpers as h
+from helpers.run.publish import build_site
+from tests.common import ROOT
+
+FLOW = ["errors", "arrays", "files", "observed", "model", "sampler", "fitting", "analysis", "casey", "display", "run"]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def test_imports_point_only_back_along_the_flow():
+    for path in set(ROOT.glob("helpers/**/*.py")) - {ROOT / "helpers" / "__init__.py"}:
+        layer, text = path.relative_to(ROOT / "helpers").with_suffix("").parts[0], path.read_text("utf-8")
+        modules = [node.module for node in ast.walk(ast.parse(text)) if isinstance(node, ast.ImportFrom)]
+        used = {module.split(".")[1] for module in modules if module.startswith("helpers")}
+        assert used <= (
+            {"errors", "arrays", "sampler"} if layer == "sampler" else set(FLOW[: FLOW.index(layer) + 1])
+        ), path
+        assert layer == "casey" or "casey" not in text.lower(), path
+
+
+def test_numerical_code_does_not_import_matplotlib():
+    assert (
+        subprocess.run([sys.executable, "-c", "import sys, helpers; sys.exit('matplotlib' in sys.modules)"]).returncode
+        == 0
+    )
+
+
+def test_environment_yml_matches_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert listed == [f"python{project['requires-python']}", *project["dependencies"], "pip", {"pip": ["--editable ."]}]
+
+
+def test_every_exported_name_is_documented():
+    text = (ROOT / "docs" / "interface.md").read_text("utf-8")
+    assert [name for name in h.__all__ if not re.search(rf"`{name}\b", text)] == []
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda page: page.name
+)
+def test_python_examples_run(page, tmp_path):
+    (tmp_path / "data").symlink_to(ROOT / "data")
+    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S))
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_site_has_no_broken_links(tmp_path):
+    build_site(tmp_path)
+    pages = list(tmp_path.rglob("*.html"))
+    assert len(pages) == 8 + len(PAGES) + 1
+    for page in pages:
+        for link in re.findall(r'<(?:a|img) [^>]*?(?:href|src)="(?!https?:|data:|#)([^"#]+)', page.read_text("utf-8")):
+            assert (page.parent / Path(unquote(link))).exists(), (page.name, link)
