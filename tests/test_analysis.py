@@ -8,6 +8,7 @@ from scipy.special import logsumexp
 import helpers as h
 from helpers.analysis.checks import lack_of_fit, predictive_means
 from helpers.analysis.comparison import averaged_threshold, leave_one_site_out, refit
+from helpers.analysis.studies import design, simulate_survey
 from helpers.analysis.tipping import threshold_dates
 from tests.common import quiet_fit
 
@@ -49,6 +50,14 @@ def test_lack_of_fit_is_anova_when_the_curve_is_flat():
     ours = lack_of_fit(h.calibrate(obs, "step", priors={"E_c": 0.5}, seed=1))
     assert tuple(ours) == pytest.approx(tuple(stats.f_oneway(*raw)), rel=1e-3)
     assert lack_of_fit(FIT).p < 1e-4
+
+
+@pytest.mark.parametrize(("noise", "sigma"), [("pooled", 10), ("lognormal", 0.5), ("censored", 30)])
+def test_lack_of_fit_raises_no_false_alarm(noise, sigma):
+    plan, truth = design(np.linspace(0.9, 3.4, 10), 200), {"E_c": 0.8, "K": 90, "sigma": sigma}
+    surveys = (simulate_survey(plan, "geometric", truth, seed, noise) for seed in range(10))
+    ratios = [lack_of_fit(h.calibrate(obs, noise=noise, seed=1, warn=False)).F for obs in surveys]
+    assert 0.5 < np.mean(ratios) < 1.6  # F is 1 on average, and the mean of ten has sd 0.16
 
 
 def test_predictive_means_have_the_models_spread():

@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import datetime
 
 import nbformat
 import pandas as pd
@@ -179,7 +180,8 @@ def test_an_upload_overwrites_nothing(tmp_path):
     form = UploadForm(tmp_path)
     assert form.choice() == {}
     for content in (b"a,b\n1,2\n", b"Title\nx;y\n1;2\n3;4\n"):
-        form.button.value = [{"name": "my.csv", "content": memoryview(content)}]
+        about = {"name": "my.csv", "type": "text/csv", "size": len(content), "last_modified": datetime.now()}
+        form.button.value = [about | {"content": memoryview(content)}]
     assert (tmp_path / "my.csv").read_bytes() == b"a,b\n1,2\n" and form.menus["energy"].options == ("", "x", "y")
     with pytest.raises(h.InputError, match="Choose the energy"):
         form.choice()

@@ -43,7 +43,7 @@ def workbook(*sheets, percent=False):
 
 
 SPELLINGS = {
-    **{name: CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
+    **{name: CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")},
     "tabs": CLEAN.replace(",", "\t"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
@@ -59,6 +59,11 @@ SPELLINGS = {
     "xlsx": workbook("Data"),
     "xlsx percent format": workbook("Data", percent=True),
 }
+
+
+def test_a_guessed_code_page_is_announced(tmp_path):
+    with pytest.warns(h.DataWarning, match="row 2.*Western Windows"):
+        assert_clean(read(tmp_path, CLEAN.encode("cp1252"), site="site"))
 
 
 @pytest.mark.parametrize("name", SPELLINGS)
@@ -83,6 +88,8 @@ def test_rows_left_out_are_counted_aloud(tmp_path):
     [
         (CLEAN + "C,-1,5\n", "row 8, column 'light': '-1' is negative"),
         ("Title\n\n" + CLEAN + "\nC,3,<5\n", "row 11, column 'cover': '<5' is not a number"),
+        (CLEAN + "Mean,1.3,36\n", "row 8.*row of totals"),
+        (CLEAN.encode() + b"Baie \xe9,1,2\n", "row 8.*encoding is mixed"),
         (CLEAN + "C,inf,5\n", "row 8.*not a number"),
         (CLEAN + "C,3,450\n", "row 8.*more than full cover"),
         (CLEAN + "C,3,-999\n", "row 8.*code for no data"),

@@ -76,6 +76,7 @@ def against_energy(ax: Axes, fit: Fit, top: float | None = None) -> None:
     survey(ax, obs)
     if wide:
         ax.set_xscale("log")
+        ax.xaxis.set_major_formatter("{x:g}")
 
 
 def against_date(ax: Axes, fit: Fit, light: Light, first: int = 0) -> None:

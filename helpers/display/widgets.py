@@ -17,7 +17,7 @@ from helpers.observed.light import YEAR, Light
 
 
 def _look() -> dict[str, Any]:
-    return {"style": {"description_width": "215px"}, "layout": ui.Layout(width="460px")}
+    return {"style": {"description_width": "245px"}, "layout": ui.Layout(width="470px")}
 
 
 def slider(label: str, value: float, low: float, high: float, step: float | None = None) -> ui.Widget:

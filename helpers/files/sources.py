@@ -12,10 +12,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from helpers.errors import InputError
+from helpers.errors import DataWarning, InputError
 
 MAX_BYTES = 250 * 2**20  # of a file, and of an xlsx once unpacked
 DELIMITERS = ",;\t|"
+REMEDY = "Save it as 'CSV UTF-8', or pass encoding=."
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -55,15 +56,24 @@ def _encoding(content: bytes, name: str, asked: str | None) -> str:
     head = content[:200]
     if not marked and head.count(0) > len(head) / 4:
         marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in marked[:1] or ([asked] if asked else ["utf-8", "cp1252"]):
-        try:
-            if "\0" not in content.decode(encoding):
-                return encoding
-        except LookupError:
-            raise InputError(f"There is no encoding called {encoding!r}.") from None
-        except UnicodeError:
-            continue
-    raise InputError(f"{name} is not text in a known encoding. Save it as 'CSV UTF-8', or pass encoding=.")
+    encoding = marked[0] if marked else asked or "utf-8"
+    try:
+        if "\0" not in content.decode(encoding):
+            return encoding
+    except LookupError:
+        raise InputError(f"There is no encoding called {encoding!r}.") from None
+    except UnicodeDecodeError as fault:
+        row = content.count(b"\n", 0, fault.start) + 1
+        if not (marked or asked) and not re.search(rb"[\0\x81\x8d\x8f\x90\x9d]", content):
+            if not content.decode("utf-8", "ignore").isascii():
+                raise InputError(f"{name}, row {row}: the encoding is mixed or unknown. {REMEDY}") from None
+            message = (
+                f"{name} is not UTF-8 (row {row}), so it is read as Western Windows text. If names look wrong, "
+                "pass encoding=."
+            )
+            warnings.warn(message, DataWarning, stacklevel=2)
+            return "cp1252"
+    raise InputError(f"{name} is not text in a known encoding. {REMEDY}")
 
 
 def _lines(content: bytes, encoding: str, delimiter: str, name: str) -> Rows:

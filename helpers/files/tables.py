@@ -20,6 +20,7 @@ from helpers.files.sources import Rows, layouts
 
 MAX_ROWS = 3_000_000
 HEADER_WITHIN = 100  # rows
+TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
 Source: TypeAlias = str | Path | pd.DataFrame
 
 
@@ -152,6 +153,10 @@ def _gather(name: str, layout: str, header: list[str], rows: Rows, wanted: list[
             raise InputError(
                 f"{name}, row {number}: there are {len(cells)} cells, but the header has {len(header)}. "
                 f"Is there a {layout!r} inside a number or a name? Put such cells in quotes."
+            )
+        if cells[0].strip().lower() in TOTALS:
+            raise InputError(
+                f"{name}, row {number}: {cells[0]!r} looks like a row of totals, not data. Remove or rename it."
             )
         numbers.append(number)
         for column, place in zip(columns, places, strict=True):

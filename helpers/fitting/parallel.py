@@ -1,6 +1,8 @@
 """Many independent jobs through one standard executor: here, in local processes, or on a Dask cluster."""
 
 import os
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
@@ -94,6 +96,18 @@ def _executor(workers: Workers) -> Iterator[tuple[Executor, int]]:
     elif (count := loky.cpu_count() if workers is None else whole("workers", workers, 1)) == 1:
         yield _Here(), 1
     else:
-        # loky's processes take models defined in a notebook, and leave when idle if their parent is killed.
-        with loky.ProcessPoolExecutor(count, timeout=10) as executor:
+        # Unlike the standard library's, loky's processes take models that were defined in a notebook.
+        with loky.ProcessPoolExecutor(count, initializer=_leave_with, initargs=(os.getpid(),)) as executor:
             yield executor, 8 * count
+
+
+def _leave_with(parent: int) -> None:
+    """In a worker: exit if the parent is killed, rather than wait for ever."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.getppid() == parent:  # on Windows a launcher can stand between the two
+        threading.Thread(target=watch, daemon=True).start()

@@ -46,7 +46,7 @@ def censored(obs: Observations) -> Likelihood:
     if raw.min() < 0 or raw.max() > top:
         raise InputError(f"Censored noise needs every response to lie from 0 to {top:g}.")
     inside = (raw > 0) & (raw < top)
-    interior = _gaussian(*_reduce(obs, raw, inside))
+    interior = _gaussian(*summarise(obs, raw, inside))
     empty, full = np.bincount(obs.group, raw == 0), np.bincount(obs.group, raw == top)
 
     def likelihood(predicted: Array, values: Mapping[str, Values]) -> Array:
@@ -66,7 +66,7 @@ def lognormal(obs: Observations) -> Likelihood:
             "Use noise='pooled' or 'censored', or remove them."
         )
     logs = np.log(raw)
-    on_log_scale, jacobian = _gaussian(*_reduce(obs, logs, raw > 0)), logs.sum()  # keeps evidences comparable
+    on_log_scale, jacobian = _gaussian(*summarise(obs, logs, raw > 0)), logs.sum()  # keeps evidences comparable
     return lambda predicted, values: on_log_scale(np.log(predicted), values) - jacobian
 
 
@@ -98,7 +98,7 @@ def _log_normal(count: float, squares: Array, sigma: Values) -> Array:
     return np.asarray(-count * np.log(sigma * math.sqrt(2 * math.pi)) - 0.5 * squares / sigma / sigma)
 
 
-def _reduce(obs: Observations, raw: Array, used: Values) -> tuple[Array, Array, float]:
+def summarise(obs: Observations, raw: Array, used: Values) -> tuple[Array, Array, float]:
     """Counts, means and within-group sum of squares of the `used` replicates."""
     n = np.bincount(obs.group, used).astype(float)
     mean = np.bincount(obs.group, raw * used) / np.maximum(n, 1)

@@ -200,4 +200,6 @@ def _summary(run: Run) -> pd.DataFrame:
         "report": f"{run.folder.name}/report.html",
         "seed": str(run.parameters.get("seed", "")),
     }
-    return pd.DataFrame(about, index=results.index).join(results, rsuffix="_result")
+    return pd.DataFrame(about, index=results.index).join(
+        results.rename(columns={name: f"{name}_result" for name in about})
+    )

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 from helpers.errors import InputError
@@ -38,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if asked.command == "reproduce":
             return 0 if collection.reproduce(asked.output, asked.workers) else 1
         return 0 if run_batch(asked.table, asked.output, asked.dask or asked.workers, asked.seed) else 1
-    except (InputError, OSError) as error:
+    except (InputError, OSError, BrokenExecutor) as error:
         print(f"energy-sigmoid: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

@@ -59,7 +59,7 @@ def execute(path: Path, parameters: Mapping[str, Any]) -> tuple[nbformat.Noteboo
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 extra_arguments=[
-                    "--IPKernelApp.log_level=ERROR",
+                    "--IPKernelApp.log_level=CRITICAL",
                     "--HistoryManager.hist_file=:memory:",
                     f"--IPKernelApp.exec_lines={NO_BARS}",
                 ],

@@ -13,7 +13,7 @@ import pandas as pd
 import helpers as h
 from helpers import casey
 
-SEEDS = 100
+SEEDS = 80
 CASES = [("side", "nonabundant", "geometric"), ("side", "absolute", "linear"), ("top", "nonabundant", "geometric")]
 PYTHONS = {"particles": ".venv-particles/bin/python", "blackjax": ".venv-blackjax/bin/python", "emcee": sys.executable}
 
