@@ -41,7 +41,7 @@ def survey(ax: Axes, obs: Observations, x: Values = None) -> None:
     """Each group's mean and standard deviation, against energy or against `x`."""
     few, x = len(obs.n) <= 100, obs.energy if x is None else x
     if few:
-        ax.vlines(x, obs.mean - obs.sd, obs.mean + obs.sd, color=GREY, lw=0.9)
+        ax.vlines(x, obs.mean - obs.sd, obs.mean + obs.sd, color=GREY, lw=0.9, zorder=1.5)
     ax.plot(x, obs.mean, "o", color=INK, ms=4 if few else 1.5, label="Site mean ± sd" if few else "Data")
     ax.set(xlabel=energy_label(obs), ylabel=response_label(obs))
 

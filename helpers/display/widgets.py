@@ -8,16 +8,20 @@ from math import log10
 from typing import Any
 
 import ipywidgets as ui
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from helpers.errors import InputError, SamplerError
 from helpers.observed.light import YEAR, Light
 
 
-def _look() -> dict[str, Any]:
-    return {"style": {"description_width": "245px"}, "layout": ui.Layout(width="470px")}
+def _look(width: int = 470) -> dict[str, Any]:
+    return {"style": {"description_width": "245px"}, "layout": ui.Layout(width=f"{width}px")}
 
 
 def slider(label: str, value: float, low: float, high: float, step: float | None = None) -> ui.Widget:
@@ -34,7 +38,7 @@ def date_slider(label: str, light: Light, date: str) -> ui.Widget:
     """Shows dates; its value is days after freeze-up."""
     options = [(light.date(day), day) for day in range(YEAR)]
     return ui.SelectionSlider(
-        description=label, options=options, value=light.day(date), continuous_update=False, **_look()
+        description=label, options=options, value=light.day(date), continuous_update=False, **_look(900)
     )
 
 
@@ -45,6 +49,10 @@ def menu(label: str, options: Iterable[Any], value: Any = None) -> ui.Widget:
 
 def switch(label: str) -> ui.Widget:
     return ui.Checkbox(True, description=label, indent=False, layout=ui.Layout(width="80px"))
+
+
+def _contents(ax: Axes) -> list[Artist]:
+    return [*ax.lines, *ax.collections, *ax.patches, *ax.texts, *filter(None, [ax.get_legend()])]
 
 
 class Explorer:
@@ -59,11 +67,12 @@ class Explorer:
         self.figure = Figure(
             figsize=(9.4, 3.3), dpi=96, layout=ConstrainedLayoutEngine(w_pad=0.14)
         )  # room for wider tick labels
-        FigureCanvasAgg(self.figure)
+        self.canvas = FigureCanvasAgg(self.figure)
         self.axes = self.figure.subplots(1, panels, squeeze=False)[0]
         self.image = ui.Image(format="png", layout=ui.Layout(width="902px", max_width="100%"))
         self.image.add_class("explorer-figure")
         self.status = ui.HTML(layout=ui.Layout(height="62px", overflow="auto"))
+        self._frame: list[Any] = []
         self.redraw()
         self.figure.set_layout_engine("none")
         for control in controls.values():
@@ -76,7 +85,7 @@ class Explorer:
 
     def redraw(self) -> None:
         for ax in self.axes:
-            for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.texts, *filter(None, [ax.get_legend()])]:
+            for artist in _contents(ax):
                 artist.remove()
             ax.containers.clear()
             ax.set_prop_cycle(None)
@@ -86,9 +95,25 @@ class Explorer:
             self.text = self.draw(*self.axes, **{name: control.value for name, control in self.controls.items()}) or ""
         except (InputError, SamplerError) as error:  # a setting with no answer, such as every site switched off
             self.text = f"No result: {error}"
+        self.image.value, self.status.value = self._picture(), html.escape(self.text)
+
+    def _picture(self) -> bytes:
+        """Ticks and labels take most of the drawing time, so they are drawn again only when they change."""
+        contents = sorted((artist for ax in self.axes for artist in _contents(ax)), key=Artist.get_zorder)
+        frame = [
+            (ax.axis(), ax.get_xscale(), ax.get_xlabel(), ax.get_ylabel(), ax.get_title("left")) for ax in self.axes
+        ]
+        if frame != self._frame:
+            for artist in contents:
+                artist.set_animated(True)  # leaves it out of the next draw
+            self.canvas.draw()
+            self._frame, self._background = frame, self.canvas.copy_from_bbox(self.figure.bbox)
+        self.canvas.restore_region(self._background)
+        for artist in contents:
+            self.figure.draw_artist(artist)
         picture = io.BytesIO()
-        self.figure.savefig(picture, format="png", pil_kwargs={"compress_level": 2})
-        self.image.value, self.status.value = picture.getvalue(), html.escape(self.text)
+        imsave(picture, np.asarray(self.canvas.buffer_rgba()), format="png", pil_kwargs={"compress_level": 1})
+        return picture.getvalue()
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         still = base64.b64encode(self.image.value).decode()
