@@ -131,6 +131,11 @@ def test_a_real_dask_cluster(batch, tmp_path):
         np.testing.assert_array_equal(ours.samples["E_c"], theirs.samples["E_c"])
 
 
+def test_reproduce_will_not_replace_a_users_notebooks(tmp_path, capsys):
+    (tmp_path / "01_theory.ipynb").write_text("mine")
+    assert main(["reproduce", "--output", str(tmp_path)]) == 2 and "would be lost" in capsys.readouterr().err
+
+
 def test_init_overwrites_nothing(tmp_path):
     assert main(["init", str(tmp_path)]) == 0
     (tmp_path / "notebooks" / "01_theory.ipynb").write_text("mine")

@@ -91,7 +91,7 @@ def test_rows_left_out_are_counted_aloud(tmp_path):
         (CLEAN + "Mean,1.3,36\n", "row 8.*row of totals"),
         (CLEAN.encode() + b"Baie \xe9,1,2\n", "row 8.*encoding is mixed"),
         (CLEAN + "C,inf,5\n", "row 8.*not a number"),
-        (CLEAN + "C,3,450\n", "row 8.*more than full cover"),
+        (CLEAN + "C,3,450\n", "row 8.*far outside 0 to 100"),
         (CLEAN + "C,3,-999\n", "row 8.*code for no data"),
         (CLEAN + "C,3,4,5\n", "row 8: there are 4 cells"),
         (CLEAN + '"C,3,4\nC,3,5\n', "row 8: a quotation mark"),
@@ -134,6 +134,11 @@ def test_fractions_are_never_silently_percent(tmp_path):
         assert read(tmp_path, text).ceiling == 1
     assert read(tmp_path, text, response_unit="percent").ceiling == 100
     assert read(tmp_path, "light,cells\n1,3\n2,900\n", response="cells").ceiling is None
+
+
+def test_cover_a_little_out_of_range_is_kept_with_a_warning(tmp_path):
+    with pytest.warns(h.DataWarning, match="2 values.*outside 0 to 100, from row 8"):
+        assert read(tmp_path, CLEAN + "C,3,104\nC,0.5,-2\n").n.sum() == 8
 
 
 def test_size_limits(tmp_path, monkeypatch):

@@ -24,7 +24,7 @@ def day_of_year(date: str | dt.date) -> int:
     """Days after 1 January, from a date or from MM-DD."""
     try:
         if isinstance(date, str):
-            month, day = re.fullmatch(r"(?:\d{4}-)?(\d\d?)-(\d\d?)", date.strip()).groups()  # type: ignore[union-attr]
+            month, day = re.fullmatch(r"(?:\d{4}-)?(\d\d?)-(\d\d?)(?:T00:00:00)?", date.strip()).groups()  # type: ignore[union-attr]
             date = dt.date(2000, int(month), int(day))
         return (dt.date(NEW_YEAR.year, date.month, min(date.day, 28) if date.month == 2 else date.day) - NEW_YEAR).days
     except (ValueError, AttributeError):

@@ -136,17 +136,22 @@ def _response_unit(table: Table, column: str, values: Array, asked: str | None) 
         table.refuse(signed & (unit != "%"), column, f"is a percentage, but response_unit is {unit!r}.")
         bare = ~signed & (values > 0) & (values <= 1) & (asked is None)
         table.refuse(bare, column, "may be a fraction or a percentage, since other rows have a % sign. Add the sign.")
-    elif not asked and unit in ("", "%") and 0 < top <= 1:
+    elif not asked and unit in ("", "%") and 0 < top <= 1.5:
         unit = "fraction"
         table.warn(
-            f"no value of {header!r} is above 1, so it is read as a fraction of full cover, not as percent. "
+            f"no value of {header!r} is much above 1, so it is read as a fraction of full cover, not as percent. "
             "Pass response_unit='fraction', '%' or your own unit to settle it."
         )
     elif not unit and top > 100 and not re.search(r"cover|percent|pct|%", header.lower()):
         unit = "its own units"
     unit = unit or "%"
     if unit in CEILINGS:
-        other = "If it is not cover, pass response_unit= with its own unit."
-        table.refuse(values > CEILINGS[unit], column, f"is more than full cover ({CEILINGS[unit]:g}). {other}")
-        table.refuse(values < 0, column, f"is negative, and cover cannot be. {other}")
+        full, other = CEILINGS[unit], "If it is not cover, pass response_unit= with its own unit."
+        table.refuse((values < -full) | (values > 2 * full), column, f"is far outside 0 to {full:g}. {other}")
+        stray = table.cells.index[(values < 0) | (values > full)]
+        if len(stray):  # layered canopies and corrected readings do stray a little
+            table.warn(
+                f"{len(stray):,} values of {header!r} are outside 0 to {full:g}, from row {stray[0]}. They were kept. "
+                f"{other}"
+            )
     return unit

@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from helpers.errors import whole
+from helpers.errors import InputError, whole
 from helpers.files.resources import DATA
 from helpers.files.writing import write_atomically
 from helpers.fitting.parallel import run_all
@@ -19,6 +19,9 @@ def reproduce(folder: Path | None, workers: int = 2) -> bool:
             notebooks.write_notebook(book, folder / path.name if folder else path)
         return error
 
+    for target in (folder / path.name for path in notebooks.bundled() if folder):
+        if target.exists() and b"injected-parameters" not in target.read_bytes():
+            raise InputError(f"{target} is not an earlier result, so it would be lost. Choose another --output.")
     paths, success = notebooks.bundled()[::-1], True  # the later notebooks take longest
     with ThreadPoolExecutor(whole("workers", workers, 1)) as threads:  # each waits on a kernel of its own
         for path, error in run_all(run, paths, threads, len(paths), "notebook", ordered=False):

@@ -19,7 +19,7 @@ for row, model in zip(axes, h.MODELS, strict=True):
         if len(ranks):
             p = stats.kstest(ranks, "uniform").pvalue
             ax.axhspan(*stats.binom.interval(0.99, SURVEYS, 1 / BINS), color=style.GREY, alpha=0.25, lw=0)
-            ax.hist(ranks, BINS, (0, 1), color=style.colour(model), alpha=0.8)
+            ax.hist(ranks, BINS, range=(0, 1), color=style.colour(model), alpha=0.8)
             ax.set_title(f"{model.capitalize()}, {plots.SYMBOLS.get(name, name)}: p = {p:.2f}")
             print(model, name, f"p = {p:.3f}")
 figure.supxlabel("Share of posterior draws below the truth (grey: 99% range if calibrated)", fontsize=9.5)
