@@ -80,5 +80,7 @@ def test_model_average_weighs_by_evidence():
     assert averaged_threshold(fits).mean() == pytest.approx(
         chances @ [fit.samples["E_c"].mean() for fit in fits], abs=0.04
     )
+    hopeless = [quiet_fit(model="step"), FIT]  # Step gets no draws at all
+    assert averaged_threshold(hopeless).mean() == pytest.approx(FIT.samples["E_c"].mean(), abs=0.001)
     with pytest.raises(h.InputError, match="same observations"):
         h.compare([FIT, quiet_fit("top")])

@@ -72,7 +72,9 @@ def averaged_threshold(fits: Iterable[Fit]) -> Array:
     """Draws of E_c, taken from each model in proportion to its posterior probability."""
     fits = list(fits)
     counts = np.round(_probabilities(fits) * min(len(fit.values["E_c"]) for fit in fits)).astype(int)
-    return np.concatenate([fit.values["E_c"][:count] for fit, count in zip(fits, counts, strict=True)])
+    # Evenly spaced quantiles of each model's draws add no noise to the tails, as a random few would.
+    shares = ((np.arange(count) + 0.5) / max(count, 1) for count in counts)
+    return np.concatenate([np.quantile(fit.values["E_c"], share) for fit, share in zip(fits, shares, strict=True)])
 
 
 def _probabilities(fits: Sequence[Fit]) -> Array:
