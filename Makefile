@@ -10,7 +10,7 @@ results: .venv/installed
 	$(BIN)/energy-sigmoid reproduce
 
 lab: .venv/installed
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab notebooks $(LAB_FLAGS)
 
 test: .venv/installed-for-tests
 	$(BIN)/ruff check .
