@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import helpers as h
@@ -27,3 +28,10 @@ def gaps(summary, expected):
 
 def quiet_fit(surface="side", cover="nonabundant", model="geometric", seed=1, **options):
     return h.calibrate(h.casey_observations(surface, cover), model, seed=seed, warn=False, **options)
+
+
+def spread_over_stated_error(fits):
+    """For each posterior mean and the log evidence: the spread between seeds, over the error that the fits state."""
+    claimed = np.array([[*fit.mc_error.values(), fit.log_evidence_error] for fit in fits])
+    actual = np.array([[*fit.summary()["mean"], fit.log_evidence] for fit in fits]).std(axis=0, ddof=1)
+    return actual / np.sqrt(np.mean(claimed**2, axis=0))

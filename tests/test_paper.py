@@ -7,7 +7,7 @@ import helpers as h
 from helpers import casey
 from helpers.fitting.quadrature import integrate
 from helpers.model.posterior import Posterior
-from tests.common import FITS, gaps, quiet_fit, reference
+from tests.common import FITS, gaps, quiet_fit, reference, spread_over_stated_error
 
 SUN = h.casey_light()
 
@@ -23,9 +23,7 @@ def test_30_seeds_match_table_3_and_the_exact_posterior_with_honest_errors(case)
     assert np.sqrt(np.mean((evidence - exact.log_evidence.iloc[0]) ** 2)) <= 0.15
 
     # The spread between seeds is known to 13% from 30 of them, so a factor of two is a real fault.
-    claimed = np.array([[*fit.mc_error.values(), fit.log_evidence_error] for fit in fits])
-    actual = np.array([[*fit.summary()["mean"], fit.log_evidence] for fit in fits]).std(axis=0, ddof=1)
-    ratio = actual / np.sqrt(np.mean(claimed**2, axis=0))
+    ratio = spread_over_stated_error(fits)
     assert ((ratio > 0.5) & (ratio < 2)).all()
 
 

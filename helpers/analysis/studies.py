@@ -14,7 +14,7 @@ from helpers.errors import whole
 from helpers.fitting.calibration import child_seed
 from helpers.fitting.parallel import Workers, calibrate_many
 from helpers.model.growth import Model, find_model
-from helpers.model.noise import draw_replicates, noise_parameters
+from helpers.model.noise import draw_replicates
 from helpers.model.posterior import Posterior
 from helpers.model.priors import choose_priors
 from helpers.observed.observations import Observations
@@ -63,8 +63,7 @@ def recovery_study(
     Truths come from the prior that `plan` carries, or from `truths` (such as a fit's draws, used in turn).
     `rank` is the share of posterior draws below the truth; `covered` says if the 95% interval holds it.
     """
-    names = (*find_model(model).parameters(dynamic=plan.time is not None), *noise_parameters(true_noise))
-    prior = choose_priors(plan, names, true_noise, None)
+    prior = choose_priors(plan, find_model(model), true_noise, None)
     source = prior.draw(whole("surveys", surveys, 1), np.random.default_rng(seed)) if truths is None else truths
     table = pd.DataFrame({name: np.resize(draws, surveys) for name, draws in source.items()}).to_dict("records")
 

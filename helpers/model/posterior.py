@@ -9,7 +9,7 @@ from helpers.arrays import Array, Values
 from helpers.errors import InputError, one_of
 from helpers.model.dynamics import evolve
 from helpers.model.growth import NAMED, Model, find_model
-from helpers.model.noise import NOISES, noise_parameters
+from helpers.model.noise import NOISES
 from helpers.model.priors import choose_priors
 from helpers.observed.observations import Observations
 
@@ -25,8 +25,7 @@ class Posterior:
     ) -> None:
         _check_fittable(obs)
         self.obs, self.model, self.noise = obs, find_model(model), one_of("noise", noise, NOISES)
-        names = (*self.model.parameters(dynamic=obs.time is not None), *noise_parameters(noise))
-        self.prior = choose_priors(obs, names, noise, priors)
+        self.prior = choose_priors(obs, self.model, noise, priors)
         self._likelihood = NOISES[noise](obs)
         if self.model not in NAMED.values():
             middle = self.prior.transform(np.zeros((len(self.prior.free), 1)))[0]

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,8 @@ from scipy.special import ndtr
 
 from helpers.arrays import Array, Values
 from helpers.errors import InputError, one_of
-from helpers.model.growth import POSITIVE
+from helpers.model.growth import POSITIVE, Model
+from helpers.model.noise import noise_parameters
 from helpers.observed.observations import Observations
 
 ORDERED = (("E_c", "E_sat"), ("N0", "K"))  # the prior is cut to first < second, and normalised again
@@ -91,10 +92,11 @@ class Prior:
         return float(room)
 
 
-def choose_priors(obs: Observations, names: Sequence[str], noise: str, asked: Mapping[str, Any] | None) -> Prior:
+def choose_priors(obs: Observations, model: Model, noise: str, asked: Mapping[str, Any] | None) -> Prior:
     """The user's priors, then those that the data carry, then defaults that follow the data's scale."""
     if asked is not None and not isinstance(asked, Mapping):
         raise InputError(f"priors must map names to priors, such as {{'E_c': (0, 5)}}, not {asked!r}.")
+    names = (*model.parameters(dynamic=obs.time is not None), *noise_parameters(noise))
     for name in asked or {}:
         one_of("A prior's name", name, dict.fromkeys([*names, *STANDARD]))  # one set of priors can serve all models
     chosen = {**_defaults(obs, noise), **obs.priors, **(asked or {})}

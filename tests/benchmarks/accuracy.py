@@ -5,16 +5,14 @@ import pandas as pd
 
 import helpers as h
 from helpers.sampler.smc import Settings
-from tests.common import FITS, gaps, quiet_fit, reference
+from tests.common import FITS, gaps, quiet_fit, reference, spread_over_stated_error
 
 rows, scores = {}, []
 for case in FITS:
     exact, fits = reference("exact_pooled", *case), [quiet_fit(*case, seed=seed) for seed in range(30)]
     misses = np.array([gaps(fit.summary(), exact) for fit in fits])
     evidence = np.array([fit.log_evidence for fit in fits])
-    claimed = np.array([[*fit.mc_error.values(), fit.log_evidence_error] for fit in fits])
-    actual = np.array([[*fit.summary()["mean"], fit.log_evidence] for fit in fits]).std(axis=0, ddof=1)
-    scores += list(actual / np.sqrt(np.mean(claimed**2, axis=0)))
+    scores += list(spread_over_stated_error(fits))
     check = h.cross_check(fits[0], warn=False)
     rows[case] = {
         "RMSE of E_c": np.sqrt(np.mean(misses[:, 0] ** 2)),
