@@ -18,6 +18,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - pvlib>=0.11
+  - python-calamine>=0.11
   - pyyaml>=6.0
   - scipy>=1.13
   - threadpoolctl>=3.5
