@@ -83,3 +83,15 @@ def test_resampling_copies_in_proportion_and_never_the_dead():
     np.testing.assert_array_equal(
         np.bincount(steps.resample(weights, 10, np.random.default_rng(0)), minlength=6), 10 * weights
     )
+
+
+def test_a_caller_can_follow_progress_in_place_of_the_bar(monkeypatch):
+    def likelihood(z):
+        return -1e4 * z[0] ** 2
+
+    alone = run(likelihood)
+    monkeypatch.delattr("helpers.sampler.smc.tqdm")
+    rises = []
+    followed = sample(likelihood, 1, Settings(), np.random.default_rng(0), rises.append)
+    np.testing.assert_allclose(np.cumsum(rises), [stage.temperature for stage in followed.stages])
+    np.testing.assert_array_equal(followed.points, alone.points)

@@ -1,6 +1,7 @@
 """Tempered Sequential Monte Carlo: carry particles from the prior to the posterior."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -66,8 +67,21 @@ class Result:
         return math.hypot(self.pool.log_evidence_error, self.log_evidence - self.pool.log_evidence)
 
 
-def sample(likelihood: steps.LogLikelihood, dimensions: int, settings: Settings, rng: np.random.Generator) -> Result:
-    """Sample prior x likelihood, where the prior is standard normal. Raises rather than stop part way."""
+def sample(
+    likelihood: steps.LogLikelihood,
+    dimensions: int,
+    settings: Settings,
+    rng: np.random.Generator,
+    progress: Callable[[float], object] | None = None,
+) -> Result:
+    """Sample prior x likelihood, where the prior is standard normal. Raises rather than stop part way.
+
+    `progress` is called with each rise in temperature, and the rises sum to 1. Without it, a slow run shows a bar.
+    """
+    if progress is None:
+        with tqdm(total=1.0, delay=3, leave=False, bar_format="SMC temperature {n:.2g} |{bar}| {elapsed}") as bar:
+            return sample(likelihood, dimensions, settings, rng, bar.update)
+
     widen, components = (1.0, 1) if settings.plain else (WIDEN, min(10, 2 + settings.particles // 200))
     likelihood, count = _widened(steps.guarded(likelihood), widen), settings.particles
     points = rng.standard_normal((dimensions, count))
@@ -79,35 +93,34 @@ def sample(likelihood: steps.LogLikelihood, dimensions: int, settings: Settings,
     temperature, log_evidence, log_weights = 0.0, 0.0, even
     stages: list[Stage] = []
     mixtures: list[Mixture] = []
-    with tqdm(total=1.0, delay=3, leave=False, bar_format="SMC temperature {n:.2g} |{bar}| {elapsed}") as bar:
-        while temperature < 1:
-            if len(stages) == settings.max_stages:
-                raise SamplerError(
-                    f"The sampler reached its limit of {settings.max_stages} stages at temperature "
-                    f"{temperature:.3g} of 1, so there is no result. Narrow the priors or raise max_stages."
-                )
-            # Reweight.
-            step = steps.temperature_step(log_weights, log_like, 1 - temperature, settings.ess_drop)
-            temperature = 1.0 if step == 1 - temperature else temperature + step
-            log_weights = log_weights + step * log_like
-            weights, gain = steps.normalise(log_weights)
-            log_weights, log_evidence = log_weights - gain, log_evidence + gain
-            ess, moves, jumped = float(1 / (weights @ weights)), 0, np.zeros(count, dtype=bool)
+    while temperature < 1:
+        if len(stages) == settings.max_stages:
+            raise SamplerError(
+                f"The sampler reached its limit of {settings.max_stages} stages at temperature "
+                f"{temperature:.3g} of 1, so there is no result. Narrow the priors or raise max_stages."
+            )
+        # Reweight.
+        step = steps.temperature_step(log_weights, log_like, 1 - temperature, settings.ess_drop)
+        temperature = 1.0 if step == 1 - temperature else temperature + step
+        log_weights = log_weights + step * log_like
+        weights, gain = steps.normalise(log_weights)
+        log_weights, log_evidence = log_weights - gain, log_evidence + gain
+        ess, moves, jumped = float(1 / (weights @ weights)), 0, np.zeros(count, dtype=bool)
 
-            if ess < settings.resample_below * count or temperature == 1:
-                # Resample.
-                chosen = steps.resample(weights, count, rng)
-                points, log_like, log_weights = points.take(chosen, axis=1), log_like[chosen], even
-                mixtures.append(fit_mixture(points[:, ::2], components, rng, rounds=2))
-                # Move. Every third move is a random walk, which still works where the mixture fits badly.
-                while jumped.mean() < settings.jump_share and moves < settings.max_moves:
-                    independent = not settings.plain and moves % 3 != 2
-                    points, log_like, accepted = steps.move(
-                        points, log_like, likelihood, temperature, mixtures[-1], independent, rng
-                    )
-                    jumped, moves = np.logical_or(jumped, accepted), moves + 1
-            stages.append(Stage(temperature, ess, moves, float(jumped.mean())))
-            bar.update(step)
+        if ess < settings.resample_below * count or temperature == 1:
+            # Resample.
+            chosen = steps.resample(weights, count, rng)
+            points, log_like, log_weights = points.take(chosen, axis=1), log_like[chosen], even
+            mixtures.append(fit_mixture(points[:, ::2], components, rng, rounds=2))
+            # Move. Every third move is a random walk, which still works where the mixture fits badly.
+            while jumped.mean() < settings.jump_share and moves < settings.max_moves:
+                independent = not settings.plain and moves % 3 != 2
+                points, log_like, accepted = steps.move(
+                    points, log_like, likelihood, temperature, mixtures[-1], independent, rng
+                )
+                jumped, moves = np.logical_or(jumped, accepted), moves + 1
+        stages.append(Stage(temperature, ess, moves, float(jumped.mean())))
+        progress(step)
 
     pool = importance_pool(likelihood, points, mixtures[:-1], rng)
     draws = max(count, MIN_DRAWS)
