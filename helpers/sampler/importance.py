@@ -66,7 +66,8 @@ def importance_pool(
             raise SamplerError("The data are possible only on a sliver of the prior. Narrow the priors.")
         pool = Pool(points, *normalise(log_weights))
         heaviest = pool.weights.max() ** 2 * pool.effective_size  # one draw's share of the variance
-        if pool.effective_size >= 2 * count and heaviest < max(0.02, 20 / count):
+        trusted = pool.effective_size >= 2 * count and heaviest < max(0.02, 20 / count)
+        if trusted or extra == MAX_ROUNDS - 1:
             break
         refits = [fit_mixture(points[:, resample(pool.weights**p, count, rng)], COMPONENTS, rng) for p in (1, 2)]
         aim = blend([*refits, aim], [0.35, 0.25, 0.4])
