@@ -6,6 +6,7 @@ from scipy import stats
 
 from helpers import SamplerError
 from helpers.sampler import steps
+from helpers.sampler.importance import Pool
 from helpers.sampler.mixture import fit_mixture
 from helpers.sampler.smc import Settings, sample
 
@@ -95,3 +96,31 @@ def test_a_caller_can_follow_progress_in_place_of_the_bar(monkeypatch):
     followed = sample(likelihood, 1, Settings(), np.random.default_rng(0), rises.append)
     np.testing.assert_allclose(np.cumsum(rises), [stage.temperature for stage in followed.stages])
     np.testing.assert_array_equal(followed.points, alone.points)
+
+
+def test_every_mean_is_far_better_than_independent_draws_would_give():
+    widths = np.array([1, 0.3, 0.01, 1e-4])
+    exact = stats.norm(0.7 / (1 + widths**2), widths / np.hypot(1, widths))
+
+    def likelihood(z):
+        return -0.5 * (((z.T - 0.7) / widths) ** 2).sum(axis=1)
+
+    draws = np.array([sample(likelihood, 4, Settings(), np.random.default_rng(seed)).points for seed in range(12)])
+    scores = (draws.transpose(0, 2, 1) - exact.mean()) / exact.std()  # seed, draw, parameter
+    independent = 1 / Settings().particles
+    assert np.mean(scores.mean(axis=1) ** 2, axis=0).max() < independent / 5
+    assert np.abs(np.mean(scores[:, 1:] * scores[:, :-1], axis=(0, 1))).max() < 0.03  # the order is random
+
+
+def test_a_pool_copies_each_point_in_proportion_to_its_weight():
+    rng = np.random.default_rng(0)
+    weights = rng.dirichlet(np.full(600, 0.3))
+    points = np.vstack([np.arange(600), rng.normal(size=(2, 600))])
+    copies = np.bincount(Pool(points, weights, 0.0).draw(1000, rng)[0].astype(int), minlength=600)
+    assert np.abs(copies - 1000 * weights).max() < 1
+
+
+def test_a_pool_with_all_its_weight_in_one_place():
+    points = np.repeat([[0.0, 1.0], [0.0, 2.0]], 6000, axis=1)
+    draws = Pool(points, np.eye(1, 12_000, 7000)[0], 0.0).draw(10, np.random.default_rng(0))
+    np.testing.assert_array_equal(draws.T, [[1, 2]] * 10)

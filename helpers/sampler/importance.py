@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from helpers.arrays import Array
 from helpers.errors import SamplerError
@@ -39,6 +40,17 @@ class Pool:
         """The posterior mean of one value a draw, and its Monte Carlo error."""
         mean = float(self.weights @ values)
         return mean, _error_of_sum(self.weights * (values - mean))
+
+    def draw(self, count: int, rng: np.random.Generator) -> Array:
+        """Equally weighted points that lose little of the pool's accuracy, in any dimension.
+
+        The leaves of a k-d tree put neighbours side by side, so that evenly spaced pointers give each small
+        region its due share. Whatever the order, a point's expected number of copies is `count` x its weight.
+        """
+        offsets = self.points.T - self.points @ self.weights
+        spread = np.sqrt(self.weights @ offsets**2) + 1e-30  # one point may hold all the weight
+        order = KDTree(offsets / spread, leafsize=4, balanced_tree=False).indices
+        return self.points.take(order[resample(self.weights[order], count, rng)], axis=1)
 
 
 def _error_of_sum(terms: Array) -> float:

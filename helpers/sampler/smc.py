@@ -127,8 +127,8 @@ def sample(
     if settings.plain:
         points = points[:, steps.resample(np.ones(count), draws, rng)]
     else:
-        order = pool.points[0].argsort()  # evenly spaced pointers into sorted draws add almost no noise
-        points, log_evidence = pool.points[:, order[steps.resample(pool.weights[order], draws, rng)]], pool.log_evidence
+        points = pool.draw(draws, rng)
+        log_evidence = pool.log_evidence
     points = widen * points.take(rng.permutation(draws), axis=1)
     return Result(points, log_evidence, replace(pool, points=widen * pool.points), stages)
 
