@@ -139,4 +139,9 @@ def _widened(likelihood: steps.LogLikelihood, widen: float) -> steps.LogLikeliho
     Narrow peaks tend to sit near the ends of a vague prior, where few of its draws fall. The wider start
     puts particles there, and the surplus is charged to the likelihood, so that tempering removes it.
     """
-    return lambda x: likelihood(widen * x) + steps.log_prior(widen * x) - steps.log_prior(x) + len(x) * math.log(widen)
+
+    def charged(points: Array) -> Array:
+        squares: Array = np.einsum("dn,dn->n", points, points)
+        return likelihood(widen * points) + (len(points) * math.log(widen) - (widen**2 - 1) / 2 * squares)
+
+    return charged

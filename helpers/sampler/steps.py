@@ -78,7 +78,8 @@ def move(
     dimensions, count = points.shape
     if independent:
         proposed = mixture.draw(count, rng)
-        log_ratio = mixture.log_density(points) - mixture.log_density(proposed)
+        log_density = mixture.log_density(np.concatenate([points, proposed], axis=1))
+        log_ratio = log_density[:count] - log_density[count:]
     else:
         stride = mixture.factors * 2.38 / math.sqrt(dimensions)
         proposed = points + Mixture(mixture.shares, np.zeros_like(mixture.centres), stride).draw(count, rng)
