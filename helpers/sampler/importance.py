@@ -49,6 +49,7 @@ class Pool:
         """
         offsets = self.points.T - self.points @ self.weights
         spread = np.sqrt(self.weights @ offsets**2) + 1e-30  # one point may hold all the weight
+        spread[0] /= 2  # finer cuts steady the quantiles of the first parameter, which callers care most about
         order = KDTree(offsets / spread, leafsize=4, balanced_tree=False).indices
         return self.points.take(order[resample(self.weights[order], count, rng)], axis=1)
 
