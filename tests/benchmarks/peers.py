@@ -48,7 +48,7 @@ def with_particles(case, size, chain):
         np.random.seed(seed)  # noqa: NPY002 (particles uses the global generator)
         smc = particles.SMC(fk=smc_samplers.AdaptiveTempering(model, wastefree=True, len_chain=chain), N=size)
         smc.run()
-        return np.average(smc.X.theta["E_c"], weights=smc.W), smc.logLt - log_room
+        return [smc.W @ smc.X.theta[name] for name in case["top"]], smc.logLt - log_room
 
     return run
 
@@ -65,18 +65,33 @@ def with_emcee(case, walkers, steps, differential):
         moves = [(emcee.moves.DEMove(), 0.8), (emcee.moves.DEMove(gamma0=1), 0.2)] if differential else None
         sampler = emcee.EnsembleSampler(walkers, dimensions, log_likelihood, vectorize=True, moves=moves)
         sampler.run_mcmc(emcee.State(start, random_state=np.random.RandomState(seed).get_state()), steps)
-        return sampler.get_chain(discard=steps // 4)[..., 0].mean(), np.nan
+        return sampler.get_chain(discard=steps // 4).mean(axis=(0, 1)), np.nan
 
     return run
 
 
-def with_blackjax(case, size, moves):
+def halley_state(E, E_c, K):
+    """The Geometric steady state by two Halley steps in u = x N / K, which JAX runs faster than our solver."""
+    xp = parts.np
+    ratio = E / E_c
+    x = xp.clip(ratio, 1.001, 50)  # closer to the threshold, single precision needs the tangent instead
+    u = x - 1 / x
+    for _ in range(2):
+        bend = x * xp.exp(-u)
+        miss = u - x + bend
+        slope = 1 - bend
+        u = u - miss * slope / (slope**2 - miss * bend / 2)
+    return K * xp.where(ratio > 1.001, u / x, 2 * xp.maximum(ratio - 1, 0))
+
+
+def with_blackjax(case, size, moves, ess=0.5, double=False):
     import blackjax
     import jax
     import jax.numpy as jnp
 
-    jax.config.update("jax_enable_x64", True)
+    jax.config.update("jax_enable_x64", double)  # single precision is over twice as fast
     parts.np = jnp
+    parts.geometric_state = halley_state
     (log_likelihood, log_room), dimensions = target(case, jnp), len(case["top"])
     walk = blackjax.additive_step_random_walk.build_kernel()
 
@@ -91,20 +106,20 @@ def with_blackjax(case, size, moves):
             blackjax.additive_step_random_walk.init,
             {},
             blackjax.smc.resampling.systematic,
-            0.5,
+            ess,
             num_mcmc_steps=moves,
         )
         state, info = smc.step(now, state)
         return key, state, log_evidence + info.log_likelihood_increment
 
     @jax.jit
-    def whole(key):
-        key, first = jax.random.split(key)
+    def whole(seed):
+        key, first = jax.random.split(jax.random.key(seed))
         start = blackjax.smc.tempered.init(jax.random.uniform(first, (size, dimensions)))
         _, state, log_evidence = jax.lax.while_loop(lambda carry: carry[1][2] < 1, stage, (key, start, 0.0))
-        return state.weights @ state.particles[:, 0], log_evidence - log_room
+        return state.weights @ state.particles, log_evidence - log_room
 
-    return lambda seed: [float(value) for value in whole(jax.random.key(seed))]
+    return lambda seed: jax.device_get(whole(seed))
 
 
 SETTINGS = {
@@ -113,7 +128,17 @@ SETTINGS = {
         [{"size": 200, "chain": 25}, {"size": 1000, "chain": 10}, {"size": 500, "chain": 50}],
     ),
     "emcee": (with_emcee, [{"walkers": 128, "steps": 600, "differential": d} for d in (False, True)]),
-    "blackjax": (with_blackjax, [{"size": 2000, "moves": 10}, {"size": 5000, "moves": 3}]),
+    "blackjax": (
+        with_blackjax,
+        [
+            {"size": 1000, "moves": 10},
+            {"size": 1000, "moves": 10, "double": True},
+            {"size": 1000, "moves": 20},
+            {"size": 2000, "moves": 5},
+            {"size": 5000, "moves": 10},
+            {"size": 1000, "moves": 5, "ess": 0.75},
+        ],
+    ),
 }
 
 if __name__ == "__main__":
@@ -123,7 +148,8 @@ if __name__ == "__main__":
         run = build(case, **option)
         run(10**6)  # compiling and importing are not timed
         started = time.process_time()
-        shares, evidences = np.array([run(seed) for seed in range(case["seeds"])]).T
+        shares, evidences = zip(*[run(seed) for seed in range(case["seeds"])], strict=True)
         seconds = (time.process_time() - started) / case["seeds"]
-        results.append([str(option), seconds, list(shares * case["top"]["E_c"]), list(evidences)])
+        means = np.array(shares) * list(case["top"].values())
+        results.append([str(option), seconds, means.tolist(), np.array(evidences).tolist()])
     json.dump(results, sys.stdout)
