@@ -7,7 +7,14 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Something the user supplied cannot be used. The message names the cause."""
+    """Something the user supplied cannot be used. The message names the cause.
+
+    `options` names the reader's options that would settle it, so that a form can show their controls.
+    """
+
+    def __init__(self, *args: object, options: Iterable[str] = ()) -> None:
+        super().__init__(*args)
+        self.options = tuple(options)
 
 
 class SamplerError(ValueError):
@@ -29,7 +36,7 @@ def one_of(name: str, value: object, valid: Iterable[str]) -> str:
         return value
     close = difflib.get_close_matches(str(value), choices, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
-    raise InputError(f"{name} cannot be {value!r}. Valid values: {', '.join(choices)}.{hint}")
+    raise InputError(f"{name} cannot be {value!r}. Valid values: {', '.join(choices)}.{hint}", options=[name])
 
 
 def in_range(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
@@ -38,14 +45,14 @@ def in_range(name: str, value: object, low: float = -math.inf, high: float = mat
         number = float(value)
         if math.isfinite(number) and low <= number <= high:
             return number
-    raise InputError(f"{name} cannot be {value!r}. Valid values: numbers {_span(low, high)}.")
+    raise InputError(f"{name} cannot be {value!r}. Valid values: numbers {_span(low, high)}.", options=[name])
 
 
 def whole(name: str, value: object, low: int = 0, high: float = math.inf) -> int:
     """Return `value` if it is a whole number from `low` to `high`."""
     if isinstance(value, numbers.Integral) and not isinstance(value, bool) and low <= int(value) <= high:
         return int(value)
-    raise InputError(f"{name} cannot be {value!r}. Valid values: whole numbers {_span(low, high)}.")
+    raise InputError(f"{name} cannot be {value!r}. Valid values: whole numbers {_span(low, high)}.", options=[name])
 
 
 def _span(low: float, high: float) -> str:
