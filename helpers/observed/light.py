@@ -21,16 +21,27 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 
 
 def day_of_year(date: str | dt.date) -> int:
-    """Days after 1 January, from a date or from MM-DD."""
+    """Days after 1 January, from a date, from MM-DD, or from what a spreadsheet makes of that, such as '1-Apr'."""
     try:
-        if isinstance(date, str):
-            month, day = re.fullmatch(r"(?:\d{4}-)?(\d\d?)-(\d\d?)(?:T00:00:00)?", date.strip()).groups()  # type: ignore[union-attr]
-            date = dt.date(2000, int(month), int(day))
-        return (dt.date(NEW_YEAR.year, date.month, min(date.day, 28) if date.month == 2 else date.day) - NEW_YEAR).days
-    except (ValueError, AttributeError):
+        month, day = _month_and_day(date) if isinstance(date, str) else (date.month, date.day)
+        return (dt.date(NEW_YEAR.year, month, 28 if (month, day) == (2, 29) else day) - NEW_YEAR).days
+    except (ValueError, TypeError, AttributeError):
         raise InputError(
             f"{date!r} is not a date. Write month and day as MM-DD, such as '04-01' for 1 April."
         ) from None
+
+
+def _month_and_day(text: str) -> tuple[int, int]:
+    text = re.sub(r"[T ]\d\d?:\d\d.*", "", text.strip())
+    if match := re.fullmatch(r"(\d\d?)-(\d\d?)", text) or re.fullmatch(r"\d{4}[-/.](\d\d?)[-/.](\d\d?)", text):
+        return int(match[1]), int(match[2])
+    if match := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.]\d{4}", text):
+        month, day = sorted([int(match[1]), int(match[2])])
+        if day > 12 or day == month:  # any other has two readings
+            return month, day
+    (name,) = re.findall(r"[A-Za-z]{3,}", text)
+    days = re.findall(r"(?<!\d)\d\d?(?!\d)", text) or [""]
+    return MONTHS.index(name[:3].title()) + 1, int(days[0])
 
 
 @dataclass(frozen=True, eq=False)
