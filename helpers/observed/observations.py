@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from helpers.arrays import Array, Indices
+from helpers.arrays import Array, Indices, Values
 from helpers.errors import InputError, one_of
 from helpers.observed.light import LIGHT_UNIT
 
 CEILINGS = {"%": 100.0, "fraction": 1.0}
+PER_GROUP = ("energy", "mean", "sd", "n", "time", "attenuation", "surface_light")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,23 +28,33 @@ class Observations:
     site: tuple[str, ...]
     time: Array | None = None
     replicates: Array | None = None  # the raw values, group after group, where they are known
-    energy_unit: str = LIGHT_UNIT
+    energy_unit: str = LIGHT_UNIT  # empty if it is not known
     response_unit: str = "%"
-    energy_name: str = "Light"
+    energy_name: str = "Light"  # empty for a growth curve with no energy, which is then 1 throughout
     response_name: str = "Cover"
     time_name: str = "Time"
     priors: Mapping[str, Any] = field(default_factory=dict)  # take the place of the default priors
-    notes: tuple[str, ...] = ()  # what was read, left out or assumed
+    notes: tuple[str, ...] = ()  # a few plain lines on what was read and left out
+    warnings: tuple[str, ...] = ()  # the doubts from reading
+    simulated: bool = False
+    source: Mapping[str, Any] = field(default_factory=dict)  # file, sha256, sheet, and the reader's options
+    rate: bool = False  # the response is a growth rate
+    attenuation: Array | None = None  # per metre, where the energy was worked out from depth
+    surface_light: Array | None = None  # the energy at depth zero, likewise
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "site", tuple(map(str, self.site)))
-        for name in ("energy", "mean", "sd", "n") + (() if self.time is None else ("time",)):
+        object.__setattr__(self, "warnings", tuple(self.warnings))
+        for name in self._per_group():
             column = np.array(getattr(self, name), dtype=float)
             if column.shape != (len(self.site),) or not np.isfinite(column).all():
                 raise InputError(f"{name} needs one finite number for each of the {len(self.site)} groups.")
             object.__setattr__(self, name, column)
         if (self.energy < 0).any() or (self.sd < 0).any() or (self.n < 1).any():
             raise InputError("Energy and sd cannot be negative, and every n must be at least 1.")
+
+    def _per_group(self) -> list[str]:
+        return [name for name in PER_GROUP if name in PER_GROUP[:4] or getattr(self, name) is not None]
 
     @classmethod
     def from_replicates(
@@ -77,7 +88,27 @@ class Observations:
     @property
     def ceiling(self) -> float | None:
         """The largest possible response, if its unit has one."""
-        return CEILINGS.get(self.response_unit)
+        return None if self.rate else CEILINGS.get(self.response_unit)
+
+    @property
+    def has_energy(self) -> bool:
+        return bool(self.energy_name)
+
+    @property
+    def attenuation_range(self) -> tuple[float, float] | None:
+        """The clearest and the most turbid water in a survey that was read by depth."""
+        return None if self.attenuation is None else (float(self.attenuation.min()), float(self.attenuation.max()))
+
+    def depth_at(self, energy: ArrayLike, attenuation: float | None = None) -> Values:
+        """The depth in metres that gets `energy`, or None if the survey was not read by depth.
+
+        The water has the groups' median attenuation, unless one is given. More than the surface gets is at depth 0.
+        """
+        if self.attenuation is None or self.surface_light is None:
+            return None
+        with np.errstate(divide="ignore"):
+            optical_depth = np.log(np.median(self.surface_light) / np.maximum(np.asarray(energy, dtype=float), 0))
+        return np.maximum(optical_depth, 0) / (attenuation or np.median(self.attenuation))
 
     @cached_property
     def sites(self) -> tuple[str, ...]:
@@ -99,12 +130,8 @@ class Observations:
         keep = np.array([site not in gone for site in self.site])
         return replace(
             self,
-            energy=self.energy[keep],
-            mean=self.mean[keep],
-            sd=self.sd[keep],
-            n=self.n[keep],
+            **{name: getattr(self, name)[keep] for name in self._per_group()},
             site=tuple(site for site in self.site if site not in gone),
-            time=None if self.time is None else self.time[keep],
             replicates=None if self.replicates is None else self.replicates[keep[self.group]],
         )
 

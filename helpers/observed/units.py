@@ -1,0 +1,170 @@
+"""Units of light in their many spellings, and what each is worth as a daily dose."""
+
+import re
+import unicodedata
+import warnings
+from dataclasses import dataclass
+
+from helpers.errors import DataWarning, InputError
+from helpers.observed.light import LIGHT_UNIT, YEAR
+from helpers.observed.observations import Observations
+
+DAY = 86_400.0
+BRIGHTEST_DAY = 90.0  # mol m⁻² d⁻¹: no day on Earth gives more
+BRIGHTEST_MOMENT = 4000e-6 * DAY  # the same unit: twice the noon sun, which leaves room for cloud edges and waves
+
+PREFIXES = {"": 1.0, "µ": 1e-6, "m": 1e-3, "k": 1e3}
+PERIODS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY, "month": YEAR * DAY / 12, "yr": YEAR * DAY}
+SPELLINGS = {  # each word, and the symbol that stands for it
+    r"\b(micro|mu) ?(?=mol|e|w)": "u",
+    r"\bmilli ?": "m",
+    r"\bkilo ?": "k",
+    r"\bmega ?joules?": "mj",
+    r"mol(es?|s)\b": "mol",
+    r"einsteins?\b|(?<=\b[um])eins?t?\b|\beins?t?\b": "e",
+    r"watts?\b": "w",
+    r"joules?\b": "j",
+    r"\b(per|square|squared|sq|photons?|phot|ph|quanta|q|par|of)\b": "",
+    r"\bcentimet(er|re)s?\b": "cm",
+    r"\bmet(er|re)s?\b": "m",
+    r"\bsec(ond)?s?\b": "s",
+    r"\bminutes?\b": "min",
+    r"\b(hours?|hrs?)\b": "h",
+    r"\bdays?\b": "d",
+    r"\b(years?|y|a|annum)\b": "yr",
+    r" +": " ",
+}
+AREA, PERIOD = r"(?: ?(c?m))", rf"(?: ?({'|'.join(PERIODS)}))"
+PHOTONS = re.compile(rf"\b([umk]?) ?(mol|e)(?:{AREA}{PERIOD}|{PERIOD}{AREA}|{AREA}|{PERIOD})?\b( (?:[umd]?l|k?g)\b)?")
+ABOUT_LIGHT = r"light|irrad|radia|surface|transmi|photon|quant|einstein|\b(par|ppfd|pfd|dli|si|sun|e|i|io|ue)\b"
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit of light. One that does not count photons has no `dose`, and may say what `factor` it needs."""
+
+    label: str
+    dose: float | None = None  # one of it, in mol m⁻² d⁻¹
+    momentary: bool = False  # it gives a daily dose only as a mean over 24 hours
+    advice: str = ""
+    usual_factor: float = 1.0
+
+    @property
+    def after_factor(self) -> "Unit":
+        """The unit of the readings once they are multiplied by the user's factor."""
+        return self if not self.advice else MICROMOLES if self.momentary else DOSE
+
+
+DOSE = Unit(LIGHT_UNIT, 1.0)
+MICROMOLES = Unit("µmol m⁻² s⁻¹", 1e-6 * DAY, momentary=True)
+SURFACE = Unit("% of surface light")
+SURFACE_SHARE = Unit("fraction of surface light")
+
+
+def light_unit(text: str, is_light: bool = False) -> Unit | None:
+    """The unit of light named in a header or a label. A bare '%' or 'µmol' counts only if light is meant."""
+    words = unicodedata.normalize("NFKC", text).casefold().replace("μ", "u").replace("%", " percent ")
+    words = re.sub(r"[^a-z]+", " ", words)
+    is_light = is_light or bool(re.search(ABOUT_LIGHT, words))
+    for spelling, symbol in SPELLINGS.items():
+        words = re.sub(spelling, symbol, words)
+    unit = _photons(words, is_light) or _not_photons(words)
+    if unit or not is_light or re.search(r"shad|reduc|cloud", words):
+        return unit
+    if re.search(r"\b(percent|pct|perc\b)", words):
+        return SURFACE
+    return SURFACE_SHARE if re.search(r"\b(frac|prop)", words) else None
+
+
+def _photons(words: str, is_light: bool) -> Unit | None:
+    for match in PHOTONS.finditer(words):
+        prefix = match[1].replace("u", "µ")
+        area = match[3] or match[6] or match[7]
+        period = match[4] or match[5] or match[8]
+        if match[9]:  # a concentration, such as µmol/L
+            continue
+        if not (area and period) and (not is_light or (match[2] == "e" and prefix != "µ")):
+            continue
+        if not period and prefix == "µ":
+            period = "s"
+        if not period:  # a total over an interval that is not stated
+            return Unit(f"{prefix}mol m⁻²") if area == "m" else None
+        dose = PREFIXES[prefix] * (1e4 if area == "cm" else 1) * DAY / PERIODS[period]
+        return Unit(f"{prefix}mol {area or 'm'}⁻² {period}⁻¹", dose, PERIODS[period] < DAY)
+    return None
+
+
+def _not_photons(words: str) -> Unit | None:
+    if match := re.search(r"\b(?:(k ?)?(?:lux|lx)|(?:lum|lumens?|lm) ?(ft|foot|m)?|(foot ?candles?|fc))\b", words):
+        label, usual = ("klux", 18.5) if match[1] else ("lux", 0.0185)
+        if match[3] or match[2] in ("ft", "foot"):
+            label, usual = "lum/ft²", 0.2
+        advice = "It depends on the sensor and the water, so take it from a calibration against a PAR sensor."
+        return Unit(label, None, True, advice, usual)
+    if match := re.search(rf"\b([umk]?)w{AREA}\b", words):
+        prefix = match[1].replace("u", "µ")
+        watts = PREFIXES[prefix] * (1e4 if match[2] == "cm" else 1)
+        advice = f"Is it all of sunlight (about {2.1 * watts:g}), or PAR alone (about {4.6 * watts:g})?"
+        return Unit(f"{prefix}W {match[2]}⁻²", None, True, advice, 3 * watts)
+    if match := re.search(rf"\b(mj|kj|j|kwh|wh){AREA}{PERIOD}?\b", words):
+        name = match[1].upper().replace("K", "k").replace("H", "h")
+        advice = "A megajoule is about 2.1 mol if it is all of sunlight, and 4.6 mol if it is PAR alone."
+        return Unit(f"{name} {match[2]}⁻²" + (f" {match[3]}⁻¹" if match[3] else ""), None, False, advice)
+    return None
+
+
+def needs_factor(unit: Unit) -> str:
+    """Why readings in `unit` cannot be converted, and what to give."""
+    return (
+        f"is in {unit.label}, which is not PAR in photons. Give a conversion factor to {unit.after_factor.label} "
+        f"(factor=). {unit.advice}"
+    )
+
+
+def dose_factor(obs: Observations, *, warn: bool = True) -> float:
+    """What a survey's energy is multiplied by to meet a light curve, which is in mol m⁻² d⁻¹.
+
+    Raises InputError where no exact factor exists. What it has to assume is `dose_doubt`, which it warns of.
+    """
+    unit = light_unit(obs.energy_unit, is_light=bool(light_unit(f"{obs.energy_name} {obs.energy_unit}")))
+    start = f"The light curve is in {LIGHT_UNIT}, but the survey's energy"
+    if not obs.has_energy:
+        raise InputError("A growth curve with no energy cannot be set against a light curve.", options=["energy"])
+    if unit in (SURFACE, SURFACE_SHARE):
+        raise InputError(
+            f"{start} is in {unit.label}. Read the survey with surface_light=, the annual mean light just under "
+            f"the surface in {LIGHT_UNIT}.",
+            options=["surface_light"],
+        )
+    if unit and unit.advice:
+        raise InputError(f"{start} {needs_factor(unit)}", options=["factor"])
+    if obs.energy_unit and not (unit and unit.dose):
+        raise InputError(
+            f"{start} is in {obs.energy_unit}, which does not convert to that. If it is light, give its unit as "
+            "energy_unit=. If it is depth, give attenuation= or secchi=, and surface_light=.",
+            options=["energy_unit", "attenuation", "secchi", "surface_light"],
+        )
+    if not obs.energy_unit and obs.energy.max() > BRIGHTEST_DAY:
+        raise InputError(
+            f"{start} has no stated unit, and {obs.energy.max():,g} is impossible as a daily dose. Give energy_unit=.",
+            options=["energy_unit"],
+        )
+    if warn and (doubt := dose_doubt(obs)):
+        warnings.warn(doubt, DataWarning, stacklevel=2)
+    return unit.dose if unit and unit.dose else 1.0
+
+
+def dose_doubt(obs: Observations) -> str:
+    """What `dose_factor` assumes of this survey, or nothing."""
+    if not obs.energy_unit:
+        return (
+            f"The survey's energy has no stated unit. Dates hold only if it is in {LIGHT_UNIT}, like the light curve. "
+            "Give energy_unit= to settle it."
+        )
+    unit = light_unit(obs.energy_unit, is_light=True)
+    if unit and unit.dose and unit.momentary:
+        return (
+            f"The survey's {unit.label} were multiplied by {unit.dose:g} to give {LIGHT_UNIT}. Dates hold only if they "
+            "are means over day and night, not midday readings or the output of a lamp."
+        )
+    return ""
