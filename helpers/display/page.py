@@ -1,7 +1,7 @@
 """What every notebook does: check its parameters, show its results, and save them if asked to."""
 
-import ast
 import io
+import tempfile
 import textwrap
 import warnings
 from collections.abc import Iterable, Mapping
@@ -12,63 +12,81 @@ from typing import Any
 import matplotlib.pyplot as plt
 import pandas as pd
 import yaml
-from IPython import get_ipython
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
+from helpers.display import kernel
 from helpers.display.style import use_style
 from helpers.errors import DataWarning, FitWarning, InputError, one_of, whole
-from helpers.files.writing import safe_name, write_atomically, write_table
+from helpers.files.results import Results
+from helpers.files.writing import safe_name
 from helpers.fitting.fit import Fit
 from helpers.fitting.store import save_fit
 from helpers.sampler.smc import Settings
 
 
 class Page:
-    """A notebook's outputs. With `output_dir`, each figure and named table is also a file there."""
+    """A notebook's outputs. With `output_dir`, each figure and named table is also a file there.
 
-    def __init__(self, output_dir: str | None = "", seed: int = 0, particles: int = Settings.particles) -> None:
-        _refuse_misspelt_parameters()
+    While `simulated` is true, figures and saved tables say that they come from simulated data.
+    """
+
+    def __init__(self, output_dir: str | Path | None = "", seed: int = 0, particles: int = Settings.particles) -> None:
+        _print_our_warnings()
+        self.simulated: bool | None = None  # None follows the example of a notebook that has a `data_file`
+        self.folder = None if output_dir in ("", None) else Path(str(output_dir)).expanduser()
+        self.results = Results(self.folder, kernel.input_files) if self.folder else None
+        kernel.follow(self.results)
+        kernel.tidy_parameters()
         whole("seed", seed)
         Settings(particles)
-        self.folder = Path(str(output_dir)) if output_dir else None
-        if self.folder and self.folder.is_file():
-            raise InputError(f"output_dir cannot be {output_dir!r}: that is a file, not a folder.")
         use_style()
-        _print_our_warnings()
 
-    def figure(self, figure: Figure, name: str, caption: str) -> None:
+    def figure(self, figure: Figure, name: str, caption: str, simulated: bool | None = None) -> None:
+        if self._is_simulated(simulated) and "simulated" not in caption.partition(".")[0].lower():
+            caption = f"Simulated data. {caption}"
         image = io.BytesIO()
         figure.savefig(image, format="png")
-        if self.folder:  # a file travels without the notebook, so it carries its own caption
+        if self.results:  # a file travels without the notebook, so it carries its own caption
             captioned = io.BytesIO()
             figure.set_layout_engine("none")
             figure.text(0.01, -0.02, textwrap.fill(caption, int(14 * figure.get_figwidth())), va="top", style="italic")
-            figure.savefig(captioned, format="png", bbox_inches="tight")
-            write_atomically(self.folder / f"{safe_name(name)}.png", captioned.getvalue())
+            figure.savefig(captioned, format="png", bbox_inches="tight", metadata={"Description": caption})
+            self.results.write(f"{safe_name(name)}.png", captioned.getvalue())
         plt.close(figure)
         display(Image(image.getvalue(), alt=caption), Markdown(f"*{caption}*"))
 
-    def save(self, table: pd.DataFrame, name: str) -> None:
-        if self.folder:
-            write_table(
-                self.folder / f"{safe_name(name)}.csv", table.reset_index() if any(table.index.names) else table
-            )
+    def save(self, table: pd.DataFrame, name: str, simulated: bool | None = None) -> None:
+        if self.results:
+            table = table.reset_index() if any(table.index.names) else table
+            self.results.table(f"{safe_name(name)}.csv", table, self._is_simulated(simulated))
 
-    def table(self, table: pd.DataFrame, name: str = "") -> None:
+    def table(self, table: pd.DataFrame, name: str = "", simulated: bool | None = None) -> None:
         if name:
-            self.save(table, name)
+            self.save(table, name, simulated)
         options = ("display.max_rows", 100, "display.max_colwidth", None, "display.html.use_mathjax", False)
         with pd.option_context(*options, "display.float_format", _short):
             display(table if any(table.index.names) else table.set_axis([""] * len(table)))
 
     def keep(self, fit: Fit) -> None:
-        if self.folder:
-            save_fit(fit, self.folder / safe_name(f"fit_{fit.model.name}_{fit.noise}.npz"), overwrite=True)
+        if self.results:
+            with tempfile.TemporaryDirectory() as scratch:
+                content = save_fit(fit, Path(scratch) / "fit.npz").read_bytes()
+            self.results.write(safe_name(f"fit_{fit.model.name}_{fit.noise}.npz"), content)
+
+    def finish(self) -> None:
+        """Say that the results are complete, so that the run before them need not be kept."""
+        if self.results:
+            self.results.finish()
 
     def say(self, text: str) -> None:
         """Prose with computed numbers in it. Print a user's labels instead: this is Markdown."""
         display(Markdown(text))
+
+    def _is_simulated(self, said: bool | None) -> bool:
+        if said is None:
+            said = self.simulated
+        return kernel.runs_its_example() if said is None else said
 
 
 def names_from(name: str, value: object, valid: Iterable[str]) -> list[str]:
@@ -107,21 +125,6 @@ def period_from(value: object) -> slice:
 
 def _short(number: float) -> str:
     return f"{number:.1f}" if 100 <= abs(number) < 1e7 else f"{number:.3g}"
-
-
-def _refuse_misspelt_parameters() -> None:
-    """papermill only warns of a parameter that the notebook lacks, and then runs with the default."""
-    shell, known = get_ipython(), dict[str, None]()
-    for cell in shell.user_ns.get("In", []) if shell else []:
-        try:
-            tree = ast.parse(cell)
-        except SyntaxError:
-            continue
-        names = [node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
-        if cell.startswith("# Parameters\n"):
-            for name in names:
-                one_of("A parameter's name", name, known)
-        known |= dict.fromkeys(names)
 
 
 def _print_our_warnings() -> None:

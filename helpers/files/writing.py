@@ -14,7 +14,7 @@ from helpers.errors import InputError
 def write_atomically(path: str | Path, content: bytes, overwrite: bool = True) -> Path:
     """Readers see the old file or the new one, never a part."""
     path = Path(path)
-    if path.exists() and not overwrite:
+    if os.path.lexists(path) and not overwrite:
         raise InputError(f"{path} exists already. Choose another name, or pass overwrite=True.")
     scratch = path.with_name(f".{secrets.token_hex(6)}.part")
     try:
@@ -33,13 +33,16 @@ def write_atomically(path: str | Path, content: bytes, overwrite: bool = True) -
 
 
 def write_table(path: str | Path, table: pd.DataFrame) -> Path:
+    return write_atomically(path, as_csv(table))
+
+
+def as_csv(table: pd.DataFrame) -> bytes:
     """CSV in which text that a spreadsheet would run as a formula starts with an apostrophe."""
 
     def defused(cell: object) -> object:
         return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
 
-    text = table.astype(object).map(defused).rename(columns=defused).to_csv(index=False)
-    return write_atomically(path, text.encode())
+    return table.astype(object).map(defused).rename(columns=defused).to_csv(index=False).encode()
 
 
 def safe_name(label: str) -> str:

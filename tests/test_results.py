@@ -1,0 +1,199 @@
+"""The rule for writing, and the page that follows it."""
+
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import pytest
+from PIL import Image
+
+import helpers as h
+from helpers.display import kernel
+from helpers.display import page as pages
+from helpers.files.results import NOTICE, Results
+from tests.common import quiet_fit
+
+
+def run(folder, inputs=(), **files):
+    with Results(folder, inputs) as results:
+        for name, text in files.items():
+            results.write(name, text.encode())
+
+
+def visible(folder):
+    paths = [path for path in folder.rglob("*") if path.is_file() and ".energy-sigmoid" not in path.parts]
+    return {path.relative_to(folder).as_posix(): path.read_text() for path in paths}
+
+
+def test_a_good_run_leaves_nothing_stale_and_nothing_else_is_touched(tmp_path):
+    (tmp_path / "notes").write_text("mine")
+    run(tmp_path, a="1", stale="1")
+    run(tmp_path, other_notebook="1")
+    run(tmp_path, new="2", a="2")
+    assert visible(tmp_path) == {"notes": "mine", "other_notebook": "1", "new": "2", "a": "2"}
+    assert not (tmp_path / "previous_runs").exists()
+
+
+def test_a_users_file_in_the_way_is_refused_and_the_last_run_comes_back(tmp_path):
+    run(tmp_path, a="1", b="1")
+    (tmp_path / "c").write_text("mine")
+    with pytest.raises(h.InputError, match="would be lost"):
+        run(tmp_path, a="2", new="2", c="2")
+    files = visible(tmp_path)
+    assert "out of date" in files.pop(NOTICE) and files == {"a": "1", "b": "1", "c": "mine"}
+    run(tmp_path, a="3")
+    assert visible(tmp_path) == {"a": "3", "c": "mine"}
+
+
+@pytest.mark.parametrize("link", [None, os.link, os.symlink])
+def test_our_own_output_is_safe_once_it_is_an_input(tmp_path, link):
+    out = tmp_path / "out"
+    run(out, a="1", b="1")
+    source = tmp_path / "link" if link else out / ".." / "out" / "b"
+    if link:
+        link(out / "b", source)
+    with pytest.raises(h.InputError, match="is an input"):
+        run(out, [source], a="2", b="2")
+    assert (out / "a").read_text() == "1"
+    run(out, [source], a="3")
+    assert visible(out) == {"a": "3", "b": "1"}
+
+
+def test_edited_results_are_set_aside(tmp_path):
+    run(tmp_path, a="1", stale="1")
+    (tmp_path / "a").write_text("edited")
+    (tmp_path / "stale").write_text("edited too")
+    with pytest.warns(h.DataWarning, match="set_aside"):
+        run(tmp_path, a="2")
+    run(tmp_path, a="3")
+    assert sorted(visible(tmp_path).values()) == ["3", "edited", "edited too"]
+    assert not (tmp_path / "stale").exists()
+
+
+def test_a_first_run_that_fails_is_marked_incomplete(tmp_path):
+    results = Results(tmp_path)
+    results.write("a", b"1")
+    assert results.fail("Why", {"report": b"x"}) == {"report": "report"}
+    assert "incomplete" in visible(tmp_path)[NOTICE] and "Why" in visible(tmp_path)[NOTICE]
+    run(tmp_path, b="2")
+    assert visible(tmp_path) == {"b": "2"}
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_kill_at_any_step_loses_neither_run(tmp_path, monkeypatch):
+    class Killed(BaseException):
+        pass
+
+    def mortal(function):
+        def step(*arguments, **options):
+            steps.append(function)
+            if len(steps) > allowed:
+                raise Killed
+            return function(*arguments, **options)
+
+        return step
+
+    for allowed in range(100):  # noqa: B007
+        folder = tmp_path / str(allowed)
+        run(folder, a="old a", b="old b")
+        steps = []
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "replace", mortal(os.replace))
+            patch.setattr(Path, "rename", mortal(Path.rename))
+            try:
+                results = Results(folder)
+                results.write("a", b"new a")
+                results.write("c", b"new c")
+                results.finish()
+                break
+            except Killed:
+                pass
+        kept = set(visible(folder).values())
+        assert {"old a", "old b"} <= kept or {"new a", "new c"} <= kept
+        run(folder, a="3", c="3")
+        assert visible(folder) == {"a": "3", "c": "3"}
+    assert 8 < allowed < 99
+
+
+def test_runs_that_never_say_they_are_complete_are_all_kept(tmp_path):
+    for text in (b"1", b"2", b"3"):
+        Results(tmp_path).write("a", text)
+    files = visible(tmp_path)
+    assert files["a"] == "3" and {"1", "2"} < set(files.values()) and NOTICE not in files
+    run(tmp_path, a="4")
+    assert visible(tmp_path) == {"a": "4"}
+
+
+def test_results_of_the_first_release_are_set_aside(tmp_path):
+    for name in ("fit_step_pooled.npz", "threshold.csv", "tipping_points.csv", "summary.csv"):
+        (tmp_path / name).write_text(name)
+    with pytest.warns(h.DataWarning, match="earlier release"):
+        run(tmp_path, **{"threshold.csv": "new"})
+    assert sorted(path.name for path in tmp_path.glob("*.csv")) == ["summary.csv", "threshold.csv"]
+    assert len(list(tmp_path.glob("set_aside/*/*"))) == 3
+
+
+@pytest.mark.parametrize("stored", ["", "[]", '{"version": 1, "files": {"a": 3}}', '{"version": 2}'])
+def test_a_damaged_or_newer_manifest_proves_nothing(tmp_path, stored):
+    run(tmp_path, a="1")
+    (tmp_path / ".energy-sigmoid" / "files.json").write_text(stored)
+    with pytest.raises(h.InputError, match="newer" if "2" in stored else "would be lost"):
+        run(tmp_path, a="2")
+    assert (tmp_path / "a").read_text() == "1"
+
+
+@pytest.fixture
+def notebook(monkeypatch):
+    """The variables of a notebook that is open in JupyterLab."""
+    variables = {}
+    monkeypatch.setattr(kernel, "get_ipython", lambda: SimpleNamespace(user_ns=variables))
+    monkeypatch.setattr(pages, "display", lambda *shown: None)
+    with plt.rc_context():
+        yield variables
+
+
+def test_a_page_protects_the_files_that_its_notebook_names(tmp_path, notebook):
+    table = pd.DataFrame({"x": [1]})
+    page = pages.Page(tmp_path)
+    page.save(table, "observations")
+    page.save(table + 1, "observations")  # the cell is run again
+    notebook["data_file"] = str(tmp_path / "observations.csv")
+    with pytest.raises(h.InputError, match="is an input"):
+        pages.Page(tmp_path).save(table, "observations")
+    assert pd.read_csv(tmp_path / "observations.csv").x[0] == 2
+
+
+def test_a_page_keeps_no_fit_over_a_users(tmp_path, notebook):
+    fit = quiet_fit(particles=200)
+    h.save_fit(fit, tmp_path / "fit_geometric_pooled.npz")
+    with pytest.raises(h.InputError, match="would be lost"):
+        pages.Page(tmp_path).keep(fit)
+
+
+def test_files_from_simulated_data_say_so(tmp_path, notebook):
+    table = pd.DataFrame({"x": [1]})
+    page = pages.Page(tmp_path)
+    page.table(table, "real")
+    page.table(table, "one", simulated=True)
+    notebook |= {"data_file": "", "example": True}
+    page.save(table, "example")
+    notebook.clear()
+    page.simulated = True
+    page.save(table, "later")
+    page.figure(plt.figure(), "figure", "A caption.")
+    columns = {path.stem: list(pd.read_csv(path)) for path in tmp_path.glob("*.csv")}
+    assert columns == {"real": ["x"]} | dict.fromkeys(["one", "example", "later"], ["x", "simulated"])
+    with Image.open(tmp_path / "figure.png") as image:
+        assert image.info["Description"] == "Simulated data. A caption."
+
+
+def test_text_parameters_that_arrive_as_numbers(notebook, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    given = {"column": 2021, "unit": 1.5, "sheet": None, "level": 3, "depth": 5, "models": ["step"]}
+    defaults = 'column = "light"\nunit: str = ""\nsheet = ""\nlevel = None\ndepth = 0.0\nmodels = "step"'
+    injected = "# Parameters\n" + "\n".join(f"{name} = {value!r}" for name, value in given.items())
+    notebook |= given | {"In": [defaults, injected]}
+    assert pages.Page(0).folder == Path("0")
+    assert [notebook[name] for name in given] == ["2021", "1.5", "", 3, 5, ["step"]]
