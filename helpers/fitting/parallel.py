@@ -1,27 +1,29 @@
-"""Many independent jobs through one standard executor: here, in local processes, or on a Dask cluster."""
+"""Many independent jobs, of which any one may fail without spoiling the others."""
 
-import os
-import threading
-import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sized
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import islice
 from typing import Any, TypeVar
 
 from tqdm import tqdm
 
-from helpers.errors import InputError, whole
+from helpers.errors import in_range, whole
 from helpers.fitting.calibration import calibrate, child_seed
+from helpers.fitting.executors import Pool, Workers, pool_of
 from helpers.fitting.fit import Fit
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
-Workers = int | str | Executor | None
+TIMEOUT = 3600  # seconds
 
 
 def calibrate_many(
-    jobs: Iterable[Mapping[str, Any]], *, seed: int, workers: Workers = None, total: int | None = None
+    jobs: Iterable[Mapping[str, Any]],
+    *,
+    seed: int,
+    workers: Workers = None,
+    total: int | None = None,
+    timeout: float = TIMEOUT,
 ) -> Iterator[Fit | Exception]:
     """Yield a fit for each job, in order. A job that fails yields its exception, and spoils no other.
 
@@ -30,11 +32,17 @@ def calibrate_many(
         seed: A job without a seed gets its own from this one and its place, whatever the number of workers.
         workers: A number of local processes (default: one a core), a Dask scheduler's address, or an executor.
         total: How many jobs a generator will give, for the progress bar.
+        timeout: How many seconds to wait while a Dask scheduler has no workers.
     """
     whole("seed", seed)
+    check_timeout(timeout)
     seeded = ({"seed": child_seed(seed, place), "warn": False, **job} for place, job in enumerate(jobs))
     total = len(jobs) if isinstance(jobs, Sized) else total
-    return (fit for _, fit in run_all(lambda job: calibrate(**job), seeded, workers, total, "fit"))
+    return (fit for _, fit in run_all(_calibrate, seeded, workers, total, "fit", timeout=timeout))
+
+
+def check_timeout(timeout: float) -> None:
+    in_range("timeout", timeout, 1)
 
 
 def run_all(
@@ -44,70 +52,49 @@ def run_all(
     total: int | None,
     unit: str,
     ordered: bool = True,
-) -> Iterator[tuple[Job, Outcome | Exception]]:
-    """Yield each job with its outcome. Only a few are in flight at once, so memory stays flat."""
-    with _executor(workers) as (executor, width), tqdm(total=total, unit=unit, delay=2, leave=False) as bar:
-        waiting, flying = iter(jobs), dict[Future[Outcome], Job]()
+    timeout: float = TIMEOUT,
+) -> Generator[tuple[Job, Outcome | Exception], None, None]:
+    """Yield each job with its outcome. Only a few are in flight at once, so memory stays flat.
+
+    Closing the generator, or an interrupt within it, stops the local workers at once.
+    """
+    waiting = iter(jobs)
+    flying: dict[Future[Outcome], Job] = {}
+    with pool_of(workers, timeout) as pool, tqdm(total=total, unit=unit, delay=2, leave=False) as bar:
         try:
             while True:
-                for job in islice(waiting, width - len(flying)):
-                    flying[executor.submit(task, job)] = job
+                for job in islice(waiting, max(0, pool.width - len(flying))):
+                    flying[_submit(pool, task, job)] = job
                 if not flying:
                     return
-                future = next(iter(flying if ordered else wait(flying, return_when=FIRST_COMPLETED).done))
-                error = future.exception()
-                bar.update()
-                yield flying.pop(future), error if isinstance(error, Exception) else future.result()
+                watched = list(islice(flying, 1 if ordered else None))
+                wait(watched, timeout=1, return_when=FIRST_COMPLETED)
+                done = [future for future in watched if future.done()]
+                if not done:
+                    pool.wait_for_workers()
+                for future in done:
+                    bar.update()
+                    yield flying.pop(future), _outcome(pool, future)
         finally:
             for future in flying:
                 future.cancel()
 
 
-class _Here(Executor):
-    """Runs each job at once, in this process."""
-
-    def submit(self, fn: Callable[..., Outcome], /, *args: Any, **kwargs: Any) -> Future[Outcome]:
-        future: Future[Outcome] = Future()
-        try:
-            future.set_result(fn(*args, **kwargs))
-        except Exception as error:
-            future.set_exception(error)
-        return future
+def _calibrate(job: Mapping[str, Any]) -> Fit:
+    return calibrate(**job)
 
 
-@contextmanager
-def _executor(workers: Workers) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many jobs to keep in flight on it."""
-    import loky
-
-    if isinstance(workers, Executor):
-        yield workers, 8 * (os.cpu_count() or 1)
-    elif isinstance(workers, str):
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError('A cluster address needs Dask. In the checkout, run: pip install ".[dask]"') from None
-        try:
-            client = Client(workers, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"No Dask scheduler answers at {workers!r}: {error}") from None
-        with client:
-            yield client.get_executor(pure=False), 8 * max(1, sum(client.nthreads().values()))
-    elif (count := loky.cpu_count() if workers is None else whole("workers", workers, 1)) == 1:
-        yield _Here(), 1
-    else:
-        # Unlike the standard library's, loky's processes take models that were defined in a notebook.
-        with loky.ProcessPoolExecutor(count, initializer=_leave_with, initargs=(os.getpid(),)) as executor:
-            yield executor, 8 * count
+def _submit(pool: Pool, task: Callable[[Job], Outcome], job: Job) -> Future[Outcome]:
+    try:
+        return pool.submit(task, job)
+    except Exception as error:
+        failed: Future[Outcome] = Future()
+        failed.set_exception(error)
+        return failed
 
 
-def _leave_with(parent: int) -> None:
-    """In a worker: exit if the parent is killed, rather than wait for ever."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    if os.getppid() == parent:  # on Windows a launcher can stand between the two
-        threading.Thread(target=watch, daemon=True).start()
+def _outcome(pool: Pool, future: Future[Outcome]) -> Outcome | Exception:
+    try:
+        return pool.result(future)
+    except Exception as error:
+        return error
