@@ -4,18 +4,21 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - cloudpickle>=3.0
   - emcee>=3.1.6
   - filelock>=3.13
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - jupyter-client>=8.6
   - jupyterlab>=4.2
   - loky>=3.4
   - matplotlib>=3.10
-  - nbconvert>=7.16
+  - nbclient>=0.10
+  - nbconvert>=7.16.5
   - nbformat>=5.10
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
   - pvlib>=0.11
   - python-calamine>=0.11
@@ -23,6 +26,7 @@ dependencies:
   - scipy>=1.13
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  - xlrd>=2.0.1
   - pip
   - pip:
       - --editable .

@@ -6,7 +6,6 @@ import sys
 import time
 from pathlib import Path
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,33 +14,6 @@ import helpers as h
 from helpers.files.resources import DATA
 from helpers.run.batch import plan
 from helpers.run.cli import main
-
-TINY = """
-import pathlib, time
-while wait and not pathlib.Path(wait).exists():
-    time.sleep(0.1)
-pathlib.Path(output_dir, "threshold.csv").write_text(f"value\\n{scale * float(open(data_file).read())}")
-"""
-
-
-@pytest.fixture
-def batch(tmp_path):
-    """Writes a table for a tiny notebook of the user's own, and returns the command's arguments."""
-    header = nbformat.v4.new_code_cell(
-        'data_file = ""\nscale = 1.0\nwait = ""\nseed = 1\noutput_dir = ""', metadata={"tags": ["parameters"]}
-    )
-    book = nbformat.v4.new_notebook(
-        cells=[header, nbformat.v4.new_code_cell(TINY)], metadata={"language_info": {"name": "python"}}
-    )
-    nbformat.write(book, tmp_path / "tiny.ipynb")
-    for name, text in {"a": "1", "b": "2", "bad": "x"}.items():
-        (tmp_path / name).write_text(text)
-
-    def write(*rows, header="run,data_file,scale,wait"):
-        (tmp_path / "runs.csv").write_text("\n".join([f"notebook,{header}", *(f"tiny.ipynb,{row}" for row in rows)]))
-        return ["batch", str(tmp_path / "runs.csv"), "--output", str(tmp_path / "out")]
-
-    return write
 
 
 def summary(tmp_path):

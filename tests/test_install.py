@@ -6,6 +6,7 @@ import sys
 import pandas as pd
 import pytest
 
+from helpers.run import notebooks
 from tests.common import ROOT
 
 pytestmark = pytest.mark.install
@@ -25,8 +26,10 @@ def test_an_installed_copy_reproduces_the_paper(route, tmp_path):
         "--quiet",
         next(tmp_path.glob("dist/*.whl")) if route == "wheel" else f"git+{ROOT.as_uri()}",
     )
+    (tmp_path / "helpers.py").write_text("raise SystemExit('the helpers.py of a user was run')")
     run("env/bin/energy-sigmoid", "reproduce")
     run("env/bin/energy-sigmoid", "init", "study")
     table = pd.read_csv(tmp_path / "results" / "04_fit_comparison" / "parameters.csv")
     assert len(table) == 48 and table.gap.abs().max() < 1
-    assert len(list(tmp_path.glob("results/*.ipynb"))) == len(list(tmp_path.glob("study/notebooks/*.ipynb"))) == 8
+    for folder in ("results", "study/notebooks"):
+        assert sorted(path.name for path in tmp_path.glob(f"{folder}/*.ipynb")) == [p.name for p in notebooks.bundled()]

@@ -53,7 +53,7 @@ def read(folder: Path, inherited: Sequence[str] = ()) -> Manifest:
         files = {name: Entry(*entry) for name, entry in stored["files"].items()} if version == VERSION else {}
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         version = VERSION
-        files = _unrecorded(folder) | dict.fromkeys(inherited, Entry("earlier", ""))
+        files = _unrecorded(folder) | dict.fromkeys(_unfolded(folder, inherited), Entry("earlier", ""))
     if version != VERSION:
         raise InputError(f"{folder} was written by a newer energy-sigmoid. Upgrade, or choose another folder.")
     return {name: entry for name, entry in files.items() if is_inside(name) and is_there(folder / name)}
@@ -84,6 +84,14 @@ def is_inside(name: str) -> bool:
 
 def is_there(path: Path) -> bool:
     return path.is_symlink() or path.exists()
+
+
+def _unfolded(folder: Path, names: Sequence[str]) -> Iterator[str]:
+    """The names, with each subfolder's files in its place."""
+    for path in (folder / name for name in names if is_inside(name)):
+        for file in path.rglob("*") if path.is_dir() else [path]:
+            if not file.is_dir():
+                yield file.relative_to(folder).as_posix()
 
 
 def _unrecorded(folder: Path) -> Manifest:

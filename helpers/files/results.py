@@ -77,6 +77,14 @@ class Results:
         """Write a CSV. One made from simulated data says so in a last column."""
         return self.write(name, as_csv(table.assign(simulated=True) if simulated else table))
 
+    def take(self, scratch: Path) -> list[str]:
+        """Write the files that a notebook left in a scratch folder, and return their names."""
+        paths = {path.relative_to(scratch).as_posix(): path for path in sorted(scratch.rglob("*")) if path.is_file()}
+        names = [name for name in paths if not name.startswith((manifest.BOOKKEEPING, PREVIOUS))]
+        for name in names:
+            self.write(name, paths[name].read_bytes())
+        return names
+
     def finish(self) -> None:
         """The run is complete, so what it replaces can go."""
         self.finished = True

@@ -1,21 +1,55 @@
 """The energy-sigmoid command."""
 
 import argparse
+import io
 import sys
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
-from helpers.errors import InputError
+from helpers.errors import DataWarning, InputError
+from helpers.fitting.parallel import TIMEOUT
 from helpers.run import collection
 from helpers.run.batch import run_batch
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit code 0: success. 1: a notebook failed. 2: the input was refused."""
+    """Exit code 0: success. 1: a notebook failed. 2: the input was refused. 130: interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a cp1252 console has no ⁻² or Greek
+    asked = _parser().parse_args(arguments)
+    try:
+        with warnings.catch_warnings(action="default", category=DataWarning):
+            warnings.showwarning = _show_warning
+            return 0 if _carry_out(asked) else 1
+    except (InputError, OSError, BrokenExecutor) as error:
+        print(f"energy-sigmoid: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("energy-sigmoid: interrupted. What had finished is kept.", file=sys.stderr)
+        return 130
+
+
+def _carry_out(asked: argparse.Namespace) -> bool:
+    if asked.command == "init":
+        collection.lay_out(asked.folder)
+        return True
+    if asked.command == "reproduce":
+        return collection.reproduce(asked.output, asked.workers, asked.timeout)
+    options = {"timeout": asked.timeout, "sheet": asked.sheet, "encoding": asked.encoding}
+    return run_batch(asked.table, asked.output, asked.dask or asked.workers, asked.seed, **options)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"energy-sigmoid: warning: {message}", file=sys.stderr)
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="energy-sigmoid", description="Run the energy-sigmoid notebooks.")
     commands = parser.add_subparsers(dest="command", required=True)
-    reproduce = commands.add_parser("reproduce", help="run all eight notebooks, and keep their figures and tables")
+    reproduce = commands.add_parser("reproduce", help="run all the notebooks, and keep their figures and tables")
     reproduce.add_argument("--output", type=Path, default=Path("results"), help="folder to write (default: results)")
     reproduce.add_argument("--workers", type=int, default=2, help="notebooks run at once (default: 2)")
     init = commands.add_parser("init", help="copy the notebooks and examples to a folder, overwriting nothing")
@@ -31,17 +65,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     where = batch.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, help="local processes (default: one a core)")
     where.add_argument("--dask", metavar="ADDRESS", help="the scheduler of a Dask cluster that sees the same files")
-    asked = parser.parse_args(arguments)
-    try:
-        if asked.command == "init":
-            collection.lay_out(asked.folder)
-            return 0
-        if asked.command == "reproduce":
-            return 0 if collection.reproduce(asked.output, asked.workers) else 1
-        return 0 if run_batch(asked.table, asked.output, asked.dask or asked.workers, asked.seed) else 1
-    except (InputError, OSError, BrokenExecutor) as error:
-        print(f"energy-sigmoid: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print("energy-sigmoid: interrupted.", file=sys.stderr)
-        return 130
+    batch.add_argument("--sheet", help="the table's sheet, if the workbook has several")
+    batch.add_argument("--encoding", help="the table's encoding, if an error message asks for it")
+    for command in (reproduce, batch):
+        command.add_argument(
+            "--timeout",
+            type=float,
+            default=TIMEOUT,
+            metavar="SECONDS",
+            help=f"how long to wait for one notebook, or for a first Dask worker (default: {TIMEOUT})",
+        )
+    return parser

@@ -2,7 +2,10 @@
 
 import ast
 import logging
+import sys
 import tempfile
+import threading
+import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,9 +15,10 @@ import nbformat
 from helpers.errors import InputError, one_of
 from helpers.files.resources import NOTEBOOKS
 from helpers.files.writing import write_atomically
+from helpers.fitting.parallel import TIMEOUT
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-NO_BARS = "__import__('os').environ['TQDM_DISABLE'] = '1'"  # nobody watches, and they would be stored
+REMINDER = 120  # seconds before a run counts as slow
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -43,30 +47,74 @@ def defaults(path: Path) -> dict[str, Any]:
         raise InputError(f"{path.name} needs one cell tagged 'parameters' that holds plain values.") from None
 
 
-def execute(path: Path, parameters: Mapping[str, Any]) -> tuple[nbformat.NotebookNode, str]:
+def execute(
+    path: Path, parameters: Mapping[str, Any], timeout: float = TIMEOUT, label: str = ""
+) -> tuple[nbformat.NotebookNode, str]:
     """The executed notebook, as far as it got, and its error message ('' if it had none)."""
     import papermill
+    from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    with tempfile.TemporaryDirectory() as scratch:
-        output, error = Path(scratch) / "run.ipynb", ""
+    from helpers.run.kernels import OwnKernel
+
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    error = ""
+    with tempfile.TemporaryDirectory() as scratch, _Watch(label or path.stem, timeout) as watch:
+        output = Path(scratch) / "run.ipynb"
+        watch.book = nbformat.read(path, 4)
         try:
             papermill.execute_notebook(
-                nbformat.read(path, 4),
+                watch.book,
                 output,
                 dict(parameters),
                 kernel_name=KERNEL["name"],
+                kernel_manager_class=OwnKernel,
                 progress_bar=False,
                 request_save_on_cell_execute=False,
-                extra_arguments=[
-                    "--IPKernelApp.log_level=CRITICAL",
-                    "--HistoryManager.hist_file=:memory:",
-                    f"--IPKernelApp.exec_lines={NO_BARS}",
-                ],
+                on_notebook_start=watch.start,
+                timeout_func=watch.seconds_left,
             )
         except papermill.PapermillExecutionError as failure:
             error = f"{failure.ename}: {failure.evalue}"
-        return _still(nbformat.read(output, 4)), error
+        except CellTimeoutError:
+            error = f"Stopped at the time limit of {timeout:g} s, in {watch.cell}. Raise it with --timeout."
+        except DeadKernelError:
+            error = f"The kernel died in {watch.cell}. It was killed, or ran out of memory."
+        return _still(nbformat.read(output, 4) if output.exists() else watch.book), error
+
+
+class _Watch:
+    """Follows a run: how long it has left, and, once it is slow, what it is waiting for."""
+
+    book: nbformat.NotebookNode
+
+    def __init__(self, label: str, timeout: float) -> None:
+        self.label = label
+        self.timeout = timeout
+        self.deadline = 0.0
+        self.cell = "its start"
+        self.over = threading.Event()
+
+    def __enter__(self) -> "_Watch":
+        threading.Thread(target=self._remind, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.over.set()
+
+    def start(self, notebook: nbformat.NotebookNode) -> None:
+        self.book = notebook
+        self.deadline = time.monotonic() + self.timeout
+
+    def seconds_left(self, cell: nbformat.NotebookNode) -> float:
+        first_line = cell.source.strip().splitlines()[0]
+        self.cell = f"the cell that begins {first_line[:60]!r}"
+        return max(self.deadline - time.monotonic(), 0.001)
+
+    def _remind(self) -> None:
+        pause = min(REMINDER, self.timeout / 2)
+        while not self.over.wait(pause):
+            print(f"Waiting for {self.label}, in {self.cell} (time limit: {self.timeout:g} s).", file=sys.stderr)
+            pause *= 2
 
 
 def _still(book: nbformat.NotebookNode) -> nbformat.NotebookNode:
@@ -79,8 +127,12 @@ def _still(book: nbformat.NotebookNode) -> nbformat.NotebookNode:
     return book
 
 
+def as_bytes(book: nbformat.NotebookNode) -> bytes:
+    return (nbformat.writes(book) + "\n").encode()
+
+
 def write_notebook(book: nbformat.NotebookNode, path: Path) -> None:
-    write_atomically(path, (nbformat.writes(book) + "\n").encode())
+    write_atomically(path, as_bytes(book))
 
 
 def as_html(book: nbformat.NotebookNode, title: str, code: bool) -> str:
