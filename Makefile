@@ -3,8 +3,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 BENCHMARKS ?= samplers accuracy scaling ranks dynamics batches reading sliders results
+LOWEST_TESTS ?= --numprocesses 2 -m 'not install' tests
 
-.PHONY: results lab test test-install refresh site benchmark
+.PHONY: results lab test test-slow test-install test-lowest refresh site benchmark
 
 results: .venv/installed
 	$(BIN)/energy-sigmoid reproduce
@@ -18,6 +19,12 @@ test: .venv/installed-for-tests
 	$(BIN)/mypy
 	TQDM_DISABLE=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup --nbval --nbval-current-env \
 		--nbval-sanitize-with tests/nbval.cfg notebooks tests
+
+test-slow: .venv/installed-for-tests
+	TQDM_DISABLE=1 $(BIN)/pytest --numprocesses 2 -m slow
+
+test-lowest: .venv-lowest/installed
+	TQDM_DISABLE=1 .venv-lowest/bin/pytest $(LOWEST_TESTS)
 
 test-install: .venv/installed-for-tests
 	$(BIN)/pytest -m install tests/test_install.py
@@ -39,6 +46,13 @@ benchmark: .venv/installed-for-tests $(if $(filter samplers,$(BENCHMARKS)),.venv
 
 .venv/installed-for-tests: .venv/installed
 	$(PIP) --editable ".[test,arviz,dask]"
+	touch $@
+
+# Each dependency at exactly the minimum that pyproject.toml declares.
+.venv-lowest/installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n '/^dependencies/,/^test = /s/.*"\(.*\)>=\(.*\)".*/\1==\2/p' $< > .venv-lowest/minimums.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/minimums.txt --editable ".[test,arviz,dask]"
 	touch $@
 
 # The peers live apart: particles 0.4 needs numpy<2, and the 0.3 that pip would otherwise pick crashes.
