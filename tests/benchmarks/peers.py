@@ -134,6 +134,7 @@ SETTINGS = {
             {"size": 1000, "moves": 10},
             {"size": 1000, "moves": 10, "double": True},
             {"size": 1000, "moves": 20},
+            {"size": 1000, "moves": 40},
             {"size": 2000, "moves": 5},
             {"size": 5000, "moves": 10},
             {"size": 1000, "moves": 5, "ess": 0.75},
