@@ -52,6 +52,7 @@ class Light:
     freeze_up: str = "04-01"
     transmission: float = 0.0  # the share of light that passes through ice
     label: str = "Light"  # says where the curve comes from, wherever it is shown
+    warnings: tuple[str, ...] = ()  # the doubts about the record that it comes from
 
     def __post_init__(self) -> None:
         daily = np.array(self.daily, dtype=float)

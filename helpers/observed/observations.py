@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from helpers.arrays import Array, Indices, Values
+from helpers.arrays import Array, Indices, Mask, Values
 from helpers.errors import InputError, one_of
 from helpers.observed.light import LIGHT_UNIT
 
@@ -127,11 +128,14 @@ class Observations:
     def without(self, sites: str | Iterable[str]) -> "Observations":
         """The same survey with some sites left out."""
         gone = {one_of("site", site, self.sites) for site in ([sites] if isinstance(sites, str) else sites)}
-        keep = np.array([site not in gone for site in self.site])
+        return self.select(np.array([site not in gone for site in self.site]))
+
+    def select(self, keep: Mask) -> "Observations":
+        """The groups at which the mask `keep` is true."""
         return replace(
             self,
             **{name: getattr(self, name)[keep] for name in self._per_group()},
-            site=tuple(site for site in self.site if site not in gone),
+            site=tuple(compress(self.site, keep)),
             replicates=None if self.replicates is None else self.replicates[keep[self.group]],
         )
 
