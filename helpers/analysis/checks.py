@@ -8,7 +8,7 @@ from scipy.special import fdtrc, ndtr
 
 from helpers.arrays import Array
 from helpers.fitting.fit import Fit
-from helpers.model.noise import draw_replicates, summarise
+from helpers.model.noise import noise_parameters, summarise
 
 
 class LackOfFit(NamedTuple):
@@ -24,7 +24,7 @@ def lack_of_fit(fit: Fit) -> LackOfFit:
     more groups than curve parameters, there is no test and both values are NaN.
     """
     obs, values = fit.observations, _some(fit, 1000)
-    spare = len(obs.n) - len(set(fit.samples) - {"sigma", "tau"})
+    spare = len(obs.n) - len(set(fit.samples) - set(noise_parameters(fit.noise)))
     if spare < 1 or obs.scatter == 0:
         return LackOfFit(np.nan, np.nan)
     mean, scatter, expected = obs.mean, obs.scatter, fit.posterior.predict(values)
@@ -45,12 +45,9 @@ def _mean_above_zero(centre: Array, sd: Array) -> Array:
 
 def predictive_means(fit: Fit, seed: int, draws: int = 1000) -> Array:
     """Group means of simulated repeats of the survey, at new sites: one row a group, one column a repeat."""
-    obs, rng, values = fit.observations, np.random.default_rng(seed), _some(fit, draws)
-    repeats = []
-    for place, expected in enumerate(fit.posterior.predict(values).T):
-        raw = draw_replicates(obs, fit.noise, expected, {name: value[place] for name, value in values.items()}, rng)
-        repeats.append(np.bincount(obs.group, raw) / obs.n)
-    return np.array(repeats).T
+    obs = fit.observations
+    surveys = fit.posterior.draw(_some(fit, draws), np.random.default_rng(seed))
+    return np.array([np.bincount(obs.group, raw) / obs.n for raw in surveys]).T
 
 
 def _some(fit: Fit, most: int) -> Mapping[str, Any]:

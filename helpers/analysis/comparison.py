@@ -1,16 +1,18 @@
 """Weighing models against each other, and averaging over them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from helpers.arrays import Array
+from helpers.arrays import Array, Indices
 from helpers.errors import InputError
 from helpers.fitting.calibration import calibrate, child_seed
-from helpers.fitting.fit import Fit
+from helpers.fitting.fit import Fit, checked_fit
+from helpers.model.noise import DENSITIES
+from helpers.observed.observations import Observations
 
 MAX_FOLDS = 12
 
@@ -23,7 +25,7 @@ def refit(fit: Fit, **changes: Any) -> Fit:
     return calibrate(priors=priors, **arguments)
 
 
-def parameter_table(fits: Iterable[Fit]) -> pd.DataFrame:
+def parameter_table(fits: Iterable[Fit] | Mapping[Any, Fit]) -> pd.DataFrame:
     """The summaries of several fits, one row a parameter."""
     table = pd.concat(
         fit.summary()
@@ -34,19 +36,19 @@ def parameter_table(fits: Iterable[Fit]) -> pd.DataFrame:
             log_evidence=fit.log_evidence,
             log_evidence_error=fit.log_evidence_error,
         )
-        for fit in fits
+        for fit in _listed(fits)
     )
     first = ["model", "parameter", "mean", "sd", "log_evidence"]
     return table[first + [column for column in table if column not in first]].reset_index(drop=True)
 
 
-def compare(fits: Iterable[Fit], leave_out: bool = False) -> pd.DataFrame:
+def compare(fits: Iterable[Fit] | Mapping[Any, Fit], leave_out: bool = False) -> pd.DataFrame:
     """Evidence and posterior probability of each fit's model, with equal odds beforehand.
 
     With `leave_out`, also the log score from predicting each site from the others.
     """
-    fits = list(fits)
-    table = pd.DataFrame({"log_evidence": [fit.log_evidence for fit in fits], "probability": _probabilities(fits)})
+    fits = _listed(fits)
+    table = pd.DataFrame({"log_evidence": [fit.log_evidence for fit in fits], "probability": probabilities(fits)})
     if leave_out:
         table["leave_out_score"] = [leave_one_site_out(fit).sum(skipna=False) for fit in fits]
     return table.set_axis(pd.Index([fit.model.name for fit in fits], name="model"))
@@ -70,16 +72,44 @@ def leave_one_site_out(fit: Fit) -> pd.Series:
 
 def averaged_threshold(fits: Iterable[Fit]) -> Array:
     """Draws of E_c, taken from each model in proportion to its posterior probability."""
-    fits = list(fits)
-    counts = np.round(_probabilities(fits) * min(len(fit.values["E_c"]) for fit in fits)).astype(int)
+    fits = _listed(fits)
+    return averaged(fits, [fit.values["E_c"] for fit in fits])
+
+
+def averaged(fits: Sequence[Fit], draws: Sequence[Array]) -> Array:
+    """Draws of any one quantity, mixed in the same way."""
+    counts = shares_of(min(map(len, draws)), fits)
     # Evenly spaced quantiles of each model's draws add no noise to the tails, as a random few would.
     shares = ((np.arange(count) + 0.5) / max(count, 1) for count in counts)
-    return np.concatenate([np.quantile(fit.values["E_c"], share) for fit, share in zip(fits, shares, strict=True)])
+    return np.concatenate([np.quantile(one, share, method="nearest") for one, share in zip(draws, shares, strict=True)])
 
 
-def _probabilities(fits: Sequence[Fit]) -> Array:
-    if not fits or not all(fit.observations.table().equals(fits[0].observations.table()) for fit in fits):
+def shares_of(total: int, fits: Sequence[Fit]) -> Indices:
+    """`total` draws, dealt out by each fit's probability."""
+    return np.diff(np.round(total * probabilities(fits).cumsum()), prepend=0).astype(np.intp)
+
+
+def probabilities(fits: Sequence[Fit]) -> Array:
+    """The posterior probability of each fit's model, with equal odds beforehand."""
+    if not fits or not all(_same_data(fit.observations, fits[0].observations) for fit in fits):
         raise InputError("Evidence compares fits of the same observations, and these are not.")
-    if len({fit.noise == "censored" for fit in fits}) > 1:
-        raise InputError("Censored noise gives zeros a probability, not a density, so compare it only with itself.")
+    noises = {fit.noise for fit in fits}
+    apart = sorted(noises - set(DENSITIES))
+    if apart and len(noises) > 1:
+        raise InputError(
+            f"{apart[0].capitalize()} noise does not give the data a density, as Gaussian noise does, "
+            "so compare it only with itself."
+        )
     return np.asarray(softmax([fit.log_evidence for fit in fits]))
+
+
+def _same_data(one: Observations, other: Observations) -> bool:
+    return one is other or one.table().equals(other.table())
+
+
+def _listed(fits: Iterable[Fit] | Mapping[Any, Fit]) -> list[Fit]:
+    """The fits in a list or a dict, each checked."""
+    if isinstance(fits, Fit) or not isinstance(fits, Iterable):
+        raise InputError(f"Expected a list or a dict of fits, not one {type(fits).__name__}.")
+    named = fits if isinstance(fits, Mapping) else dict(enumerate(fits))
+    return [checked_fit(fit, f"Entry {name!r}") for name, fit in named.items()]

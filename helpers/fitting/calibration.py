@@ -2,7 +2,7 @@
 
 import secrets
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
@@ -41,7 +41,7 @@ def calibrate(
     Args:
         obs: What was measured. With times, trajectories are fitted; otherwise steady states.
         model: step, linear, geometric, saturating, or a `Model`.
-        noise: pooled (the paper's), site, censored or lognormal.
+        noise: pooled (the paper's), site, censored, lognormal, cover or abundance.
         priors: By name: a pair is a uniform range, a number is fixed, a frozen scipy distribution is itself.
         seed: The same seed gives the same draws. Without one, a fresh seed is drawn and kept in the fit.
         particles: Overrides the number in `settings`.
@@ -49,17 +49,28 @@ def calibrate(
         warn: Whether to raise the doubts in `fit.warnings` as Python warnings too.
     """
     posterior = Posterior(obs, model, noise, priors)
-    seed = secrets.randbits(63) if seed is None else whole("seed", seed)
     if not isinstance(settings, Settings):
         settings = PRESETS[one_of("settings", settings, PRESETS)]
     if particles is not None:
         settings = replace(settings, particles=particles)
+    fit = fit_posterior(posterior, chosen_seed(seed), settings)
+    for message in fit.warnings if warn else ():
+        warnings.warn(message, FitWarning, stacklevel=2)
+    return fit
+
+
+def fit_posterior(
+    posterior: Posterior, seed: int, settings: Settings, progress: Callable[[float], None] | None = None
+) -> Fit:
+    """`calibrate` without its conveniences. `progress` is told of each rise in temperature."""
+    obs = posterior.obs
+    noise = posterior.noise
     prior = posterior.prior
     may_collapse = obs.scatter <= 1e-24 * (obs.n @ obs.mean**2) and "sigma" in prior.free
 
     with _blas().limit(limits=1):  # threads only slow matrices this small, and can change the last digits
         try:
-            result = sample(posterior, len(prior.free), settings, np.random.default_rng(seed))
+            result = sample(posterior, len(prior.free), settings, np.random.default_rng(seed), progress)
         except SamplerError as error:
             if may_collapse:
                 raise SamplerError(f"{error} A likely cause: {NO_SCATTER}") from None
@@ -73,7 +84,7 @@ def calibrate(
         raise InputError(NO_SCATTER)
 
     samples = {name: values[name] for name in prior.free}
-    fit = Fit(
+    return Fit(
         observations=obs,
         model=posterior.model,
         noise=noise,
@@ -88,9 +99,11 @@ def calibrate(
         warnings=tuple(doubts(posterior, samples, result)),
         versions=_versions(),
     )
-    for message in fit.warnings if warn else ():
-        warnings.warn(message, FitWarning, stacklevel=2)
-    return fit
+
+
+def chosen_seed(seed: int | None) -> int:
+    """The user's seed, or a fresh one."""
+    return secrets.randbits(63) if seed is None else whole("seed", seed)
 
 
 def child_seed(seed: int, index: int) -> int:

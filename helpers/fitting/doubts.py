@@ -6,15 +6,20 @@ import numpy as np
 
 from helpers.arrays import Array
 from helpers.model.posterior import Posterior
+from helpers.model.priors import Ramp
 from helpers.sampler.smc import Result
 
 SLICES = 40  # the draws are cut into this many slices of equal probability
+NUISANCES = ("background", "spread", "light_error")  # there to be averaged over, and often left at their priors
+ROUGH = "The sampler found this posterior hard, and its numbers are rough. Use more particles and the default settings."
 
 
 def doubts(posterior: Posterior, samples: Mapping[str, Array], result: Result) -> Iterator[str]:
     """Every warning that applies."""
     shares = np.linspace(0, 1, SLICES + 1)
     for name, draws in samples.items():
+        if name in NUISANCES or isinstance(posterior.prior.free[name], Ramp):
+            continue
         cuts = np.sort(draws)[np.round(shares * (len(draws) - 1)).astype(int)]
         prior = posterior.prior.free[name]
         places = prior.cdf(cuts)  # where each cut lies in the prior, from 0 to 1
@@ -50,10 +55,7 @@ def doubts(posterior: Posterior, samples: Mapping[str, Array], result: Result) -
                     f"only {remedy} could confirm it."
                 )
     if result.pool.effective_size < 200 or result.log_evidence_error > 0.3:
-        yield (
-            "The sampler found this posterior hard, and its numbers are rough. "
-            "Use more particles and the default settings."
-        )
+        yield ROUGH
 
 
 def _modes(name: str, cuts: Array, places: Array) -> Iterator[str]:

@@ -9,8 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from helpers.arrays import Array, Values
-from helpers.errors import in_range
+from helpers.errors import InputError, in_range
 from helpers.model.growth import Model, call
+from helpers.model.patchy import with_background
 from helpers.model.posterior import Posterior
 from helpers.observed.observations import Observations
 from helpers.sampler.smc import Settings, Stage
@@ -57,12 +58,21 @@ class Fit:
         return pd.DataFrame(rows, columns=columns, index=pd.Index(list(self.samples), name="parameter"))
 
     def predict(self, energy: ArrayLike) -> Array:
-        """Steady-state response: one row an energy, one column a draw."""
-        return self.model.steady_state(np.asarray(energy, dtype=float)[..., None], **self.values)
+        """Steady-state response, with any background: one row an energy, one column a draw."""
+        values = self.values
+        state = self.model.steady_state(np.asarray(energy, dtype=float)[..., None], **values)
+        return with_background(state, values)
 
     def energy_for(self, response: float) -> Array:
         """For each draw, the least energy whose steady state reaches `response`; NaN where none does."""
-        values, level = self.values, in_range("The level of response", response, 0)
+        values = self.values
+        share = values.get("background", 0)
+        level = in_range("The level of response", response, 0)
+        return self.energy_for_state(np.maximum(level - share * values["K"], 0) / (1 - share))
+
+    def energy_for_state(self, level: Values) -> Array:
+        """The same, without the background, and with a level of its own for each draw if need be."""
+        values = self.values
         with np.errstate(all="ignore"):
             needed = call(self.model.f_N, np.minimum(level, values["K"]), values)
             low, high = values["E_c"], values["E_c"] + 1e9 * self.observations.energy.max()
@@ -92,3 +102,12 @@ class Fit:
     def __repr__(self) -> str:
         evidence = f"{self.log_evidence:.2f} ± {self.log_evidence_error:.3f}"
         return f"<Fit: {self.model.name} model, {self.noise} noise, log evidence {evidence}>"
+
+
+def checked_fit(fit: object, what: str = "The first argument") -> Fit:
+    """Return `fit` if it is one. `calibrate_many` gives an exception in the place of a job that failed."""
+    if isinstance(fit, Exception):
+        raise InputError(f"{what} is a job that failed, not a fit. Its error was: {fit}")
+    if not isinstance(fit, Fit):
+        raise InputError(f"{what} must be a fit from calibrate, not a {type(fit).__name__}.")
+    return fit

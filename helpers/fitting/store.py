@@ -13,18 +13,26 @@ import numpy as np
 from helpers.arrays import Values
 from helpers.errors import InputError
 from helpers.files.writing import write_atomically
-from helpers.fitting.fit import Fit
+from helpers.fitting.fit import Fit, checked_fit
 from helpers.model.growth import NAMED, Model
+from helpers.model.priors import LogUniform, Ramp
+from helpers.model.rivals import RIVALS
 from helpers.observed.observations import Observations
 from helpers.sampler.smc import Settings, Stage
 
-FORMAT, VERSION = "energy-sigmoid fit", 1
+FORMAT, VERSION = "energy-sigmoid fit", 2
+BUILT_IN = {**NAMED, **RIVALS}
 MAX_UNPACKED = 2**30
 PLAIN = ("noise", "seed", "mc_error", "log_evidence", "log_evidence_error", "versions")
 
 
 def save_fit(fit: Fit, path: str | Path, *, overwrite: bool = False) -> Path:
     """Write the draws with their data, priors, seed, settings and library versions."""
+    if isinstance(fit, str | Path):
+        raise InputError("The fit comes first and its path second: save_fit(fit, path).")
+    if not isinstance(path, str | Path):
+        raise InputError(f"save_fit needs a path as its second argument, not a {type(path).__name__}.")
+    checked_fit(fit)
     observed = {field.name: getattr(fit.observations, field.name) for field in fields(Observations)}
     arrays = {
         f"observations.{name}": observed.pop(name) for name in list(observed) if isinstance(observed[name], np.ndarray)
@@ -33,7 +41,7 @@ def save_fit(fit: Fit, path: str | Path, *, overwrite: bool = False) -> Path:
     header = {name: getattr(fit, name) for name in (*PLAIN, "stages", "warnings")} | {
         "format": FORMAT,
         "version": VERSION,
-        "model": {"name": fit.model.name, "built_in": fit.model in NAMED.values()},
+        "model": {"name": fit.model.name, "built_in": fit.model in BUILT_IN.values()},
         "priors": fit.priors,
         "settings": asdict(fit.settings),
         "observations": observed,
@@ -53,7 +61,7 @@ def load_fit(path: str | Path, model: Model | None = None) -> Fit:
             header = json.loads(arrays["header"].tobytes())
             if header["format"] != FORMAT:
                 raise KeyError("format")
-            if header["version"] != VERSION:
+            if header["version"] not in (1, VERSION):  # version 1 lacks only fields that have defaults
                 raise InputError(
                     f"{path} has format version {header['version']}, newer than {VERSION}. Upgrade energy-sigmoid."
                 )
@@ -92,6 +100,8 @@ def _encode(value: Any) -> Any:
     """JSON for what json does not know: NumPy numbers, and frozen distributions by name."""
     if isinstance(value, np.generic):
         return value.item()
+    if isinstance(value, LogUniform):
+        return {"own": type(value).__name__, "args": [value.low, value.high]}
     if not hasattr(value, "dist") or type(value.dist) is not type(_family(value.dist.name)):
         raise InputError("Only the distributions that come with scipy.stats can be saved as priors.")
     return {"distribution": value.dist.name, "args": value.args, "kwds": value.kwds}
@@ -99,6 +109,8 @@ def _encode(value: Any) -> Any:
 
 def _decode(priors: dict[str, Any]) -> dict[str, Any]:
     def one(prior: Any) -> Any:
+        if isinstance(prior, dict) and "own" in prior:
+            return {"LogUniform": LogUniform, "Ramp": Ramp}[prior["own"]](*prior["args"])
         if isinstance(prior, dict):
             return _family(prior["distribution"])(*prior["args"], **prior["kwds"])
         return tuple(prior) if isinstance(prior, list) else prior
@@ -113,4 +125,4 @@ def _model(saved: dict[str, Any], given: Model | None) -> Model:
     def absent(_: Values) -> Values:
         raise InputError(f"{saved['name']!r} is your own model. To predict with it, use load_fit(path, model=...).")
 
-    return given or (NAMED[saved["name"]] if saved["built_in"] else Model(saved["name"], absent, absent, absent))
+    return given or (BUILT_IN[saved["name"]] if saved["built_in"] else Model(saved["name"], absent, absent, absent))

@@ -43,9 +43,9 @@ class Model:
 
     def parameters(self, dynamic: bool = False) -> tuple[str, ...]:
         """The parameters of the steady state; with `dynamic`, those of a trajectory too."""
-        names = ["E_c", *_needs(self.f_E), *_needs(self.f_N), "K"]
+        names = ["E_c", *needs(self.f_E), *needs(self.f_N), "K"]
         names.sort(key=lambda name: name == "K")
-        return tuple(dict.fromkeys([*names, *_needs(self.f_c), "r", "N0"] if dynamic else names))
+        return tuple(dict.fromkeys([*names, *needs(self.f_c), "r", "N0"] if dynamic else names))
 
     def with_crowding(self, f_c: Part) -> "Model":
         """The same model with another crowding function. Steady states do not change."""
@@ -98,7 +98,7 @@ class Model:
                 "f_N must be zero at N = 0": abs(call(self.f_N, N[0] * 1e-90, values)) < 1e-6,
                 "f_N must never fall as N rises": not (np.diff(f_N) < -1e-12).any(),
             }
-            if set(_needs(self.f_c)) <= set(values):  # a steady-state fit has no use for crowding parameters
+            if set(needs(self.f_c)) <= set(values):  # a steady-state fit has no use for crowding parameters
                 conditions["f_c must not be negative"] = np.all(call(self.f_c, N, values) >= 0)
                 conditions["f_c must be zero at N = K"] = abs(call(self.f_c, np.float64(values["K"]), values)) < 1e-9
         failed = [condition for condition, holds in conditions.items() if not holds]
@@ -125,14 +125,22 @@ POSITIVE = ("E_c", "E_sat", "E_half", "K", "beta", "r", "sigma")
 def call(part: Part, first: Values, values: Mapping[str, Values]) -> Values:
     """Evaluate a part, handing it the parameters that it names."""
     try:
-        arguments = {name: values[name] for name in _needs(part)}
+        arguments = {name: values[name] for name in needs(part)}
     except KeyError as missing:
         raise InputError(f"The model needs a value for {missing.args[0]}.") from None
-    return part(first, **arguments)
+    try:
+        return part(first, **arguments)
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"A part of the model failed on arrays ({error}). Parts get NumPy arrays, so write np.sqrt for math.sqrt, "
+            "np.where for if, and np.minimum for min."
+        ) from error
 
 
 @cache
-def _needs(part: Part) -> tuple[str, ...]:
+def needs(part: Part) -> tuple[str, ...]:
     """A part's parameters. An argument with a default is a constant, not a parameter."""
     arguments = list(inspect.signature(part).parameters.values())[1:]
     return tuple(a.name for a in arguments if a.default is a.empty and a.kind is not a.VAR_KEYWORD)

@@ -2,6 +2,7 @@
 
 Each noise model turns observations into a log-likelihood. That takes the predictions (one row a group,
 one column a particle) and the parameter values, and costs the same however many replicates there are.
+Cover and abundance noise doubt the light too, so they take the curve itself; see `patchy`.
 """
 
 import math
@@ -13,6 +14,7 @@ from scipy.special import log_ndtr
 
 from helpers.arrays import Array, Values
 from helpers.errors import InputError
+from helpers.model.patchy import Patchy, goes_negative, patchy
 from helpers.observed.observations import Observations
 
 Likelihood = Callable[[Array, Mapping[str, Values]], Array]
@@ -70,11 +72,37 @@ def lognormal(obs: Observations) -> Likelihood:
     return lambda predicted, values: on_log_scale(np.log(predicted), values) - jacobian
 
 
-NOISES = {"pooled": pooled, "site": site, "censored": censored, "lognormal": lognormal}
+def cover(obs: Observations) -> Patchy:
+    """Bounded, with true zeros, odd sites and error in the light."""
+    return patchy(obs, True)
+
+
+def abundance(obs: Observations) -> Patchy:
+    """The same on a log scale, for biomass and counts."""
+    return patchy(obs, False)
+
+
+NOISES: dict[str, Callable[[Observations], Likelihood | Patchy]] = {
+    noise.__name__: noise for noise in (pooled, site, censored, lognormal, cover, abundance)
+}
+PATCHY = ("cover", "abundance")
+DENSITIES = ("pooled", "site", "lognormal")  # evidence compares among these; any other only with its own kind
 
 
 def noise_parameters(noise: str) -> tuple[str, ...]:
+    if noise in PATCHY:
+        return ("background", "spread", "light_error")
     return ("sigma", "tau") if noise == "site" else ("sigma",)
+
+
+def suitable_noise(obs: Observations) -> str:
+    """The noise that a response's range calls for."""
+    if obs.time is not None:
+        return "lognormal" if obs.replicates is not None and obs.replicates.min() > 0 else "pooled"
+    if goes_negative(obs):
+        return "site"
+    layered = obs.ceiling is not None and obs.mean.max() > 1.05 * obs.ceiling
+    return "abundance" if obs.ceiling is None or layered else "cover"
 
 
 def draw_replicates(

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +12,11 @@ from scipy.special import ndtr
 from helpers.arrays import Array, Values
 from helpers.errors import InputError, one_of
 from helpers.model.growth import POSITIVE, Model
-from helpers.model.noise import noise_parameters
+from helpers.model.noise import PATCHY, noise_parameters
 from helpers.observed.observations import Observations
 
 ORDERED = (("E_c", "E_sat"), ("N0", "K"))  # the prior is cut to first < second, and normalised again
-STANDARD = ("E_c", "E_sat", "E_half", "K", "sigma", "tau", "r", "N0")
+STANDARD = ("E_c", "E_sat", "E_half", "K", "sigma", "tau", "r", "N0", "background", "spread", "light_error")
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,25 @@ class Uniform:
         return np.clip((value - self.low) / (self.high - self.low), 0, 1)
 
 
+@dataclass(frozen=True)
+class LogUniform:
+    """Each doubling is equally likely."""
+
+    low: float
+    high: float
+
+    def ppf(self, share: Values) -> Values:
+        return self.low * np.exp(share * math.log(self.high / self.low))
+
+    def cdf(self, value: Values) -> Values:
+        return np.log(np.clip(value, self.low, self.high) / self.low) / math.log(self.high / self.low)
+
+
+@dataclass(frozen=True)
+class Ramp(LogUniform):
+    """A prior for E_sat that is log-uniform in (E_sat - E_c) / E_c, so that it says nothing about E_c."""
+
+
 class Prior:
     """Independent priors by name. A pair is a range, a number is fixed, a scipy distribution is itself."""
 
@@ -46,7 +65,9 @@ class Prior:
         }
         if not self.free:
             raise InputError("Every parameter is fixed, so there is nothing to estimate.")
-        self.pairs = [(low, high) for low, high in ORDERED if low in given and high in given]
+        ordered = [(low, high) for low, high in ORDERED if low in given and high in given]
+        self.ramps = [pair for pair in ordered if isinstance(given[pair[1]], Ramp)]
+        self.pairs = [pair for pair in ordered if pair not in self.ramps]
         self.log_room = sum(math.log(self._room(low, high)) for low, high in self.pairs)
 
     def transform(self, points: Array) -> tuple[dict[str, Values], Values]:
@@ -68,7 +89,10 @@ class Prior:
                 above = self.free[high].ppf(np.minimum(used + (1 - used) * shares.pop(high), 1 - 2e-16))
                 values[high] = np.maximum(above, np.nextafter(values[low], np.inf))
                 log_weight = log_weight + np.log1p(-used)
-        return values | {name: self.free[name].ppf(share) for name, share in shares.items()}, log_weight
+        values |= {name: self.free[name].ppf(share) for name, share in shares.items()}
+        for low, high in self.ramps:
+            values[high] = values[low] * (1 + values[high])
+        return values, log_weight
 
     def draw(self, count: int, rng: np.random.Generator) -> dict[str, Values]:
         """Draws from the prior, with the fixed values beside them."""
@@ -94,12 +118,10 @@ class Prior:
 
 def choose_priors(obs: Observations, model: Model, noise: str, asked: Mapping[str, Any] | None) -> Prior:
     """The user's priors, then those that the data carry, then defaults that follow the data's scale."""
-    if asked is not None and not isinstance(asked, Mapping):
-        raise InputError(f"priors must map names to priors, such as {{'E_c': (0, 5)}}, not {asked!r}.")
     names = (*model.parameters(dynamic=obs.time is not None), *noise_parameters(noise))
-    for name in asked or {}:
-        one_of("A prior's name", name, dict.fromkeys([*names, *STANDARD]))  # one set of priors can serve all models
-    chosen = {**_defaults(obs, noise), **obs.priors, **(asked or {})}
+    check_names(asked, names)
+    defaults = _defaults(obs, noise) | (wide_priors(obs, noise) if noise in PATCHY else {})
+    chosen = {**defaults, **obs.priors, **(asked or {})}
     missing = [name for name in names if name not in chosen]
     if missing:
         raise InputError(
@@ -108,12 +130,25 @@ def choose_priors(obs: Observations, model: Model, noise: str, asked: Mapping[st
     return Prior({name: chosen[name] for name in names})
 
 
+def check_names(asked: Mapping[str, Any] | None, names: Iterable[str]) -> None:
+    """Priors may be for these parameters or for any standard one, so that one set can serve all models."""
+    if asked is not None and not isinstance(asked, Mapping):
+        raise InputError(f"priors must map names to priors, such as {{'E_c': (0, 5)}}, not {asked!r}.")
+    known = dict.fromkeys([*names, *STANDARD])
+    for name in asked or {}:
+        one_of("A prior's name", name, known)
+
+
 def describe(prior: Any) -> str:
     """A prior in words."""
     if isinstance(prior, float):
         return f"fixed at {prior:.4g}"
     if isinstance(prior, tuple):
         return f"uniform from {prior[0]:.4g} to {prior[1]:.4g}"
+    if isinstance(prior, Ramp):
+        return f"above E_c by a multiple of it that is log-uniform from {prior.low:.4g} to {prior.high:.4g}"
+    if isinstance(prior, LogUniform):
+        return f"log-uniform from {prior.low:.4g} to {prior.high:.4g}"
     arguments = [f"{value:.4g}" for value in prior.args] + [f"{key}={value:.4g}" for key, value in prior.kwds.items()]
     return f"{prior.dist.name}({', '.join(arguments)})"
 
@@ -131,8 +166,37 @@ def _defaults(obs: Observations, noise: str) -> dict[str, Any]:
     return priors
 
 
+def wide_priors(obs: Observations, noise: str) -> dict[str, Any]:
+    """Priors for a threshold and its rivals that hold over any range of energy, since each doubling counts alike."""
+    dimmest = float(obs.energy[obs.energy > 0].min())
+    brightest = float(obs.energy.max())
+    priors: dict[str, Any] = {
+        "E_c": LogUniform(dimmest / 10, 1.5 * brightest),
+        "E_sat": Ramp(0.1, 20),
+        "E_half": LogUniform(dimmest / 10, 10 * brightest),
+        "E_k": LogUniform(dimmest / 10, 10 * brightest),
+        "E_fall": LogUniform(dimmest, 3 * brightest),
+        "bend": LogUniform(1, 4),
+        "steepness": LogUniform(0.5, 6),
+    }
+    if noise not in PATCHY:
+        size = _defaults(obs, noise)["K"][1]
+        return priors | {"level": (-size if obs.mean.min() < 0 else 0, size)}
+    largest = float(obs.mean.max())
+    top = min(5 * largest, obs.ceiling or math.inf) if noise == "cover" else 5 * largest
+    return priors | {
+        "K": LogUniform(largest / 20, top),
+        "level": LogUniform(largest / 200, top),
+        "background": LogUniform(1e-4, 0.15),
+        "spread": LogUniform(0.1, 3),
+        "light_error": LogUniform(0.01, 0.6),
+    }
+
+
 def _checked(name: str, prior: Any) -> Any:
     """A float, a pair of floats or a frozen distribution, over values that the parameter can take."""
+    if isinstance(prior, LogUniform):
+        return prior
     if isinstance(prior, numbers.Real) and not isinstance(prior, bool):
         prior = lowest = float(prior)
         sound = math.isfinite(prior) and not (name in POSITIVE and prior == 0)

@@ -1,0 +1,44 @@
+"""Responses to energy that a threshold has to beat. They are plain curves, with no dynamics behind them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from helpers.arrays import Values
+from helpers.model import parts
+from helpers.model.growth import Model, needs
+
+DECLINE = 3  # how steeply the humped curve falls
+
+
+@dataclass(frozen=True)
+class Rival(Model):
+    """Takes a model's place in a fit. Its parameters are those of its `closed_form`."""
+
+    def parameters(self, dynamic: bool = False) -> tuple[str, ...]:
+        return needs(self.closed_form)
+
+    def check(self, **values: float) -> None:
+        """A rival stands outside the paper's framework on purpose."""
+
+
+def flat(E: Values, level: Values) -> Values:
+    return level + 0 * E
+
+
+def falling(E: Values, K: Values, E_fall: Values, steepness: Values) -> Values:
+    return K / (1 + (E / E_fall) ** steepness)
+
+
+def smooth(E: Values, K: Values, E_k: Values, bend: Values) -> Values:
+    """In proportion to E at first. With bend = 1 it is K E / (E + E_k); a larger one levels off more sharply."""
+    return K / (1 + (E_k / (E + 1e-30 * E_k)) ** bend) ** (1 / bend)
+
+
+def humped(E: Values, E_c: Values, K: Values, E_fall: Values) -> Values:
+    """The Geometric steady state, halved by the time that light reaches E_fall."""
+    return falling(E, parts.geometric_state(E, E_c, K), E_fall, DECLINE)
+
+
+RIVALS: Mapping[str, Rival] = {
+    curve.__name__: Rival(curve.__name__, closed_form=curve) for curve in (flat, falling, smooth, humped)
+}
