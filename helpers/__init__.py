@@ -4,8 +4,10 @@ The names here are the stable interface. Data flows one way through the subpacka
 files -> observed -> model -> sampler -> fitting -> analysis -> display -> run.
 """
 
+from helpers.analysis.answer import Answer
 from helpers.analysis.comparison import compare
 from helpers.analysis.forecasting import forecast
+from helpers.analysis.threshold import find_threshold
 from helpers.analysis.tipping import tipping_point
 from helpers.casey import casey_light, casey_observations
 from helpers.errors import DataWarning, FitWarning, InputError, SamplerError
@@ -24,6 +26,7 @@ from helpers.observed.surveys import read_observations
 
 __all__ = [
     "MODELS",
+    "Answer",
     "DataWarning",
     "Fit",
     "FitWarning",
@@ -38,6 +41,7 @@ __all__ = [
     "casey_observations",
     "compare",
     "cross_check",
+    "find_threshold",
     "forecast",
     "light_from_daily",
     "light_from_latitude",

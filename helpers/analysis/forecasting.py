@@ -1,5 +1,6 @@
 """Cover through time under seasonal light and changing break-out dates. Rates are per year."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,8 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from helpers.analysis.answer import Answer
+from helpers.analysis.tipping import light_for
 from helpers.arrays import Array, Mask, Values
-from helpers.errors import InputError, in_range, whole
+from helpers.errors import FitWarning, InputError, in_range, whole
 from helpers.fitting.fit import Fit
 from helpers.model.dynamics import evolve, starting_values
 from helpers.model.growth import Model, find_model
@@ -92,8 +95,8 @@ class Forecast:
 
 
 def forecast(
-    fit: Fit,
-    light: Light,
+    fit: Fit | Answer,
+    light: Light | None = None,
     *,
     start: str,
     trend: float,
@@ -108,6 +111,8 @@ def forecast(
 ) -> Forecast:
     """Forecast one site, which starts at the steady state for its present break-out date.
 
+    From an answer of `find_threshold`, the futures are shared among its shapes by their probability.
+
     Args:
         start: The present break-out date, as MM-DD.
         trend: Days a year; negative means earlier.
@@ -116,23 +121,32 @@ def forecast(
         recolonisation: The share of K that settling spores always maintain. Also an assumption.
         arrival: The share of K at which the algae count as having arrived.
     """
-    floor, level = in_range("recolonisation", recolonisation, 1e-300, 0.5), in_range("arrival", arrival, 0, 1)
-    values = {name: column[: whole("draws", draws, 1)] for name, column in fit.values.items()}
+    _, light, doubts = light_for(fit, light)
+    for message in doubts:
+        warnings.warn(message, FitWarning, stacklevel=2)
+    floor = in_range("recolonisation", recolonisation, 1e-300, 0.5)
+    level = in_range("arrival", arrival, 0, 1)
     drift = light.day(start) + in_range("trend", trend) * np.arange(whole("years", years, 1, 1000))[:, None]
-    noise = np.random.default_rng(seed).normal(0, in_range("scatter", scatter, 0), (years, len(values["K"])))
-    days, usual_dose = np.clip(drift + noise, 0, YEAR), light.dose(np.clip(drift, 0, YEAR))
-    steady = fit.model.steady_state(usual_dose, **values)
-    values |= {
-        "r": np.asarray(r),
-        "N0": np.clip(steady[0], floor * values["K"], (1 - floor) * values["K"] * (1 - 1e-12)),
-    }
-    cover = annual_mean(
-        *seasonal_cover(fit.model, light, days, values, step_days=step_days, floor=floor, tolerance=1e-4)
-    )
-    crossed, arrived = (
-        np.maximum.accumulate(event) for event in (usual_dose > values["E_c"], cover >= level * values["K"])
-    )
-    return Forecast(days, cover, steady, light.dose(days) > values["E_c"], crossed, arrived)
+    usual_dose = light.dose(np.clip(drift, 0, YEAR))
+    rng = np.random.default_rng(seed)
+
+    def futures(one: Fit, count: int) -> tuple[Array, ...]:
+        """The fields of a Forecast, for the first draws of one fit."""
+        values = {name: column[:count] for name, column in one.values.items()}
+        K = values["K"]
+        days = np.clip(drift + rng.normal(0, in_range("scatter", scatter, 0), (years, len(K))), 0, YEAR)
+        steady = one.model.steady_state(usual_dose, **values)
+        values |= {"r": np.asarray(r), "N0": np.clip(steady[0], floor * K, (1 - floor) * K * (1 - 1e-12))}
+        path = seasonal_cover(one.model, light, days, values, step_days=step_days, floor=floor, tolerance=1e-4)
+        cover = annual_mean(*path)
+        crossed = np.maximum.accumulate(usual_dose > values["E_c"])
+        arrived = np.maximum.accumulate(cover >= level * K)
+        return days, cover, steady, light.dose(days) > values["E_c"], crossed, arrived
+
+    whole("draws", draws, 1)
+    parts = fit.parts(draws) if isinstance(fit, Answer) else [(fit, draws)]
+    columns: list[Values] = [np.hstack(field) for field in zip(*(futures(*part) for part in parts), strict=True)]
+    return Forecast(*columns)
 
 
 def ice_trend(record: pd.DataFrame) -> dict[str, float]:

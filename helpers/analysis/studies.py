@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from helpers.analysis.tipping import INTERVAL
+from helpers.analysis.dates import INTERVAL
 from helpers.arrays import Values
 from helpers.errors import whole
 from helpers.fitting.calibration import child_seed
@@ -43,7 +43,7 @@ def simulate_survey(
     raw = draw_replicates(plan, noise, expected, truth, np.random.default_rng(seed))
     mean = np.bincount(plan.group, raw) / plan.n
     sd = np.sqrt(np.bincount(plan.group, (raw - mean[plan.group]) ** 2) / np.maximum(plan.n - 1, 1))
-    return replace(plan, mean=mean, sd=sd, replicates=raw, notes=("Simulated data.",))
+    return replace(plan, mean=mean, sd=sd, replicates=raw, notes=("Simulated data.",), simulated=True)
 
 
 def recovery_study(

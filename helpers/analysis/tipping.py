@@ -1,17 +1,20 @@
 """From a fit and a light curve to the break-out date at which the population takes over."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from helpers.analysis.answer import Answer
+from helpers.analysis.dates import INTERVAL, checked_light, threshold_dates, threshold_days, undated
 from helpers.arrays import Array, Values
-from helpers.errors import FitWarning
-from helpers.fitting.fit import Fit
-from helpers.observed.light import YEAR, Light
+from helpers.errors import FitWarning, InputError
+from helpers.fitting.fit import Fit, checked_fit
+from helpers.observed.light import Light
+from helpers.observed.units import dose_doubt, dose_factor
 
-INTERVAL = (0.025, 0.5, 0.975)
+__all__ = ["INTERVAL", "Tipping", "threshold_dates", "threshold_days", "tipping_point"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,47 +44,55 @@ class Tipping:
         }
 
 
-def tipping_point(fit: Fit, light: Light, *, warn: bool = True) -> Tipping:
-    """The paper's tipping point: the day d with the largest cover(d) - cover(d + 1), for each draw."""
+def tipping_point(fit: Fit | Answer, light: Light | None = None, *, warn: bool = True) -> Tipping:
+    """The paper's tipping point: the day d with the largest cover(d) - cover(d + 1), for each draw.
+
+    From an answer of `find_threshold`, `threshold_day` is averaged over its shapes. `day` and `rate` come from the most
+    probable shape whose steepest day marks its threshold, which among the paper's three is the Geometric.
+    """
+    light, matched, doubts = light_for(fit, light)
+    if isinstance(fit, Answer):
+        E_c = fit.E_c
+        shape = max(fit.fits.values(), key=lambda one: (not one.model.tipping_caveat, one.log_evidence))
+        if (chance := fit.probabilities[shape.model.name]) < 0.1:
+            doubts.append(f"The tipping day is the {shape.model.name} model's, whose probability is only {chance:.0%}.")
+    else:
+        E_c = fit.values["E_c"]
+        shape = fit
+    day, rate = _steepest(shape, matched)
+    if shape.model.tipping_caveat:
+        doubts.append(f"The {shape.model.name} model is unsuitable for a tipping point: {shape.model.tipping_caveat}.")
+    doubts += undated(shape.values["E_c"], matched, "tipping day")
+    for message in doubts if warn else ():
+        warnings.warn(message, FitWarning, stacklevel=2)
+    return Tipping(day, rate, matched.break_out(E_c), light, tuple(doubts))
+
+
+def light_for(fit: Fit | Answer, light: Light | None) -> tuple[Light, Light, list[str]]:
+    """The light curve, the same in the unit of the fit's energy, and the doubts about setting one against the other."""
+    doubts = []
+    if isinstance(fit, Answer):
+        fit.require_threshold()
+        light = fit.light if light is None else light
+        if fit.verdict == "unclear":
+            doubts.append("The data cannot tell whether there is a threshold. These results suppose that there is one.")
+    else:
+        checked_fit(fit)
+    if light is None:
+        raise InputError("A date needs a light curve. Make one with light_from_daily or light_from_latitude.")
+    daily = checked_light(light).daily / dose_factor(fit.observations, warn=False)
+    doubts += filter(None, [dose_doubt(fit.observations)])
+    return light, replace(light, daily=daily), doubts
+
+
+def _steepest(fit: Fit, light: Light) -> tuple[Array, Array]:
     values = fit.values
     day, rate = np.zeros((2, len(values["E_c"])))
     for start in range(0, len(day), 100):
         block = slice(start, start + 100)
         cover = fit.model.steady_state(light.doses[:, None], **{name: draws[block] for name, draws in values.items()})
         gain = cover[:-1] - cover[1:]
-        day[block], rate[block] = gain.argmax(axis=0), gain.max(axis=0)
-    threshold = light.break_out(values["E_c"])
-    none = np.isnan(threshold) | (rate == 0)
-
-    doubts = []
-    if fit.model.tipping_caveat:
-        doubts.append(f"The {fit.model.name} model is unsuitable for a tipping point: {fit.model.tipping_caveat}.")
-    for share, cause in (
-        (np.mean(values["E_c"] > light.doses[0]), "even an ice-free year is too dark"),
-        (np.mean(values["E_c"] < light.doses[-1]), "enough light comes through the ice"),
-    ):
-        if share:
-            doubts.append(f"{share:.2%} of draws have no tipping day, because {cause}.")
-    for message in doubts if warn else ():
-        warnings.warn(message, FitWarning, stacklevel=2)
-    return Tipping(np.where(none, np.nan, day), np.where(none, np.nan, rate), threshold, light, tuple(doubts))
-
-
-def threshold_days(E_c: Array, light: Light) -> tuple[Array, Values]:
-    """The 2.5%, 50% and 97.5% points of the day on which the dose equals E_c, and which of them are real dates.
-
-    A draw that no break-out date can reach still counts. A point among such draws is put at the season's edge.
-    """
-    doses = np.quantile(E_c, INTERVAL)[::-1]
-    days = light.break_out(doses)
-    return np.where(np.isnan(days), np.where(doses > light.doses[0], 0, YEAR), days), ~np.isnan(days)
-
-
-def threshold_dates(E_c: Array, light: Light) -> dict[str, Values]:
-    """`threshold_days` in words, with the interval's width and the share of draws that have no date."""
-    days, dated = threshold_days(E_c, light)
-    dates = map(light.date, np.where(dated, days, np.nan))
-    return dict(zip(("earliest", "median", "latest"), dates, strict=True)) | {
-        "width_days": float(days[2] - days[0]),
-        "share_without": float(np.isnan(light.break_out(E_c)).mean()),
-    }
+        day[block] = gain.argmax(axis=0)
+        rate[block] = gain.max(axis=0)
+    none = np.isnan(light.break_out(values["E_c"])) | (rate == 0)
+    return np.where(none, np.nan, day), np.where(none, np.nan, rate)

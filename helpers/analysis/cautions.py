@@ -1,0 +1,140 @@
+"""Reasons not to take a threshold at face value, in an ecologist's words."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from scipy.special import ndtri
+
+from helpers.analysis.checks import lack_of_fit, predictive_means
+from helpers.analysis.dates import INTERVAL, undated
+from helpers.analysis.wording import amount, interval, number
+from helpers.arrays import Array, Mask
+from helpers.fitting.doubts import ROUGH
+from helpers.fitting.fit import Fit
+from helpers.model.noise import PATCHY
+from helpers.model.patches import patch_of_group
+from helpers.observed.light import Light
+from helpers.observed.observations import Observations
+from helpers.observed.units import dose_doubt
+
+REPEATS = 500  # simulated surveys that the data are compared with
+MATERIAL = 0.15  # a miss matters if it is this share of the largest mean
+SHIFT = 1.3  # priors decide an answer if they move it by this factor
+
+
+def decline(obs: Observations, peak: float, used: Mask | None) -> str:
+    text = (
+        f"The response declines in bright light, after a peak near {amount(peak, obs.energy_unit)}, "
+        "and these models cannot. "
+    )
+    if used is None:
+        return text + "Too few levels lie before the decline to fit them alone, so the curves miss the data."
+    return text + (
+        f"The answer leaves out the {np.sum(~used):,} of {len(used):,} groups above "
+        f"{amount(obs.energy[used].max(), obs.energy_unit)}."
+    )
+
+
+def about_the_curve(fit: Fit) -> Iterator[str]:
+    """Where the most probable curve does not describe the data."""
+    obs = fit.observations
+    if fit.noise not in (*PATCHY, "site") and (test := lack_of_fit(fit)).p < 0.05:
+        yield (
+            f"The curve misses the data: sites differ more than {fit.noise} noise allows (F = {test.F:.1f}), "
+            "so the interval is too narrow. Let the noise be chosen from the data."
+        )
+    elif obs.time is None:
+        yield from _misses(fit)
+    values = fit.values
+    if np.median(values.get("spread", 0)) > 1.2:
+        yield (
+            "The curve misses the data widely: sites with the same energy differ severalfold. The interval allows for "
+            "that, but something other than energy matters here."
+        )
+    if np.median(values.get("background", 0)) > 0.05:
+        yield (
+            f"Sites below the threshold are not empty: they hold about "
+            f"{amount(np.median(values['background'] * values['K']), obs.response_unit)}. That is taken to be drift "
+            "or strays. If it is a resident population, the threshold is a change of level and not a limit to life."
+        )
+    if obs.time is None and np.median(fit.predict(obs.energy.max()) / values["K"]) < 0.7:
+        yield "The response is still rising at the brightest site, so K and the energy for half of it are guesses."
+
+
+def _misses(fit: Fit) -> Iterator[str]:
+    """Compare each patch with simulated repeats. Look for ones far outside them, and for long runs on one side."""
+    obs = fit.observations
+    patch = patch_of_group(obs)
+    n = np.bincount(patch, obs.n)
+    energy, observed, *simulated = (
+        np.bincount(patch, obs.n * column) / n
+        for column in (obs.energy, obs.mean, *predictive_means(fit, fit.seed, REPEATS).T)
+    )
+    below = (np.sum(np.less(simulated, observed), axis=0) + 0.5) / (len(simulated) + 1)
+    miss = np.abs(observed - np.median(simulated, axis=0)) / np.abs(observed).max()
+    material = miss > MATERIAL
+    # Empty patches have no rank among simulated values that are only nearly zero.
+    scores = (ndtri(below) * (material | (observed != 0)))[energy.argsort(kind="stable")]
+    likeness = scores[1:] @ scores[:-1] / max(scores @ scores, 1e-12)
+    if likeness * math.sqrt(len(scores)) > 2 and material.sum() >= 3:
+        yield (
+            "The curve misses the data: they lie above it over one range of energy and below it over another. "
+            "Something else may change along the gradient, and the interval does not allow for that."
+        )
+    odd = np.flatnonzero((miss > 2 * MATERIAL) & (np.minimum(below, 1 - below) < 0.015))
+    if len(odd):
+        places = [
+            f"{amount(observed[one], obs.response_unit)} at {amount(energy[one], obs.energy_unit)}" for one in odd[:3]
+        ]
+        yield (
+            f"The curve misses the data at {len(odd)} of {len(n)} places ({'; '.join(places)}). "
+            "Check those records, and whether the sites differ in some other way."
+        )
+
+
+def about_default_priors(obs: Observations, E_c: Array) -> Iterator[str]:
+    """Beyond the surveyed range, and across a wide gap in it, only the prior speaks."""
+    low, median, high = np.quantile(E_c, INTERVAL)
+    dimmest = obs.energy[obs.energy > 0].min()
+    if low < dimmest:
+        yield (
+            f"The priors decide the lower end of the interval: it lies below the least energy surveyed "
+            f"({amount(dimmest, obs.energy_unit)})."
+        )
+    if high > obs.energy.max():
+        yield (
+            f"The priors decide the upper end of the interval: it lies above the most energy surveyed "
+            f"({amount(obs.energy.max(), obs.energy_unit)})."
+        )
+    reweighted = np.quantile(E_c, 0.5, weights=E_c, method="inverted_cdf")
+    if low >= dimmest and high <= obs.energy.max() and reweighted > SHIFT * median:
+        yield (
+            "The priors decide where in its interval the threshold most likely lies: one that leans to higher "
+            f"values moves it from {number(median)} to {amount(reweighted, obs.energy_unit)}."
+        )
+
+
+def about_own_priors(fit: Fit, with_defaults: Fit) -> Iterator[str]:
+    """The same model under the priors that were given, and under the defaults."""
+    ours = np.quantile(fit.values["E_c"], INTERVAL)
+    theirs = np.quantile(with_defaults.values["E_c"], INTERVAL)
+    allowed = 0.3 * math.log(theirs[2] / theirs[0])
+    if np.abs(np.log(ours / theirs)).max() > allowed:
+        unit = fit.observations.energy_unit
+        yield (
+            f"The priors that were given decide the answer. The {fit.model.name} model has "
+            f"{interval(fit.values['E_c'], unit)} with them, and {interval(with_defaults.values['E_c'], unit)} "
+            "with the defaults."
+        )
+
+
+def about_the_sampler(fits: Iterable[Fit]) -> Iterator[str]:
+    fits = list(fits)
+    best = max(fit.log_evidence for fit in fits)
+    if any(ROUGH in fit.warnings and fit.log_evidence > best - 5 for fit in fits):
+        yield "The sampler found these data hard, and its numbers are rough. Use more particles."
+
+
+def about_dates(light: Light, obs: Observations, doses: Array) -> list[str]:
+    return [*light.warnings, *filter(None, [dose_doubt(obs)]), *undated(doses, light, "date", least=0.025)]

@@ -1,0 +1,49 @@
+"""Is there a threshold at all? The evidence for one, against responses that have none."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+
+from helpers.arrays import Array
+from helpers.fitting.fit import Fit
+
+CONVINCING = 3  # the Bayes factor that a claim needs
+RISE = 1.5  # a curve rises if it is this many times as high at the brightest site as at the dimmest
+
+
+@dataclass(frozen=True)
+class Judgement:
+    verdict: str  # threshold, unclear or none
+    trend: str  # rises, may rise, is flat or falls
+    bayes_factors: Mapping[str, float]  # for a threshold, against each rival
+
+
+def judge(fits: Mapping[str, Fit], rivals: Mapping[str, Fit], E_c: Array) -> Judgement:
+    """A threshold must beat every rival, and lie among the data. To say that there is none, a rise must be unlikely."""
+    evidence = {name: fit.log_evidence for name, fit in rivals.items()}
+    ours = float(logsumexp([fit.log_evidence for fit in fits.values()]) - math.log(len(fits)))
+    factors = {name: math.exp(min(ours - theirs, 700)) for name, theirs in evidence.items()}
+    energy = next(iter(fits.values())).observations.energy
+    located = energy[energy > 0].min() < np.median(E_c) < energy.max()
+    if located and min(factors.values()) > CONVINCING:
+        return Judgement("threshold", "rises", factors)
+
+    rising = max(ours, evidence["smooth"]) - max(evidence["flat"], evidence["falling"])
+    if rising > math.log(CONVINCING):
+        return Judgement("unclear", "rises", factors)
+    # A threshold below every site gives a flat curve too, so count the curves that rise, not the models that can.
+    everything = [*fits.values(), *rivals.values()]
+    odds = [fit.log_evidence - math.log(len(fits)) for fit in fits.values()] + list(evidence.values())
+    if softmax(odds) @ [_share_rising(fit) for fit in everything] > 1 / (1 + CONVINCING):
+        return Judgement("unclear", "may rise", factors)
+    falls = evidence["falling"] - evidence["flat"] > math.log(CONVINCING)
+    return Judgement("none", "falls" if falls else "is flat", factors)
+
+
+def _share_rising(fit: Fit) -> float:
+    energy = fit.observations.energy
+    dim, bright = fit.predict([energy.min(), energy.max()])
+    return float(np.mean(bright - dim > (RISE - 1) * np.abs(dim)))

@@ -1,0 +1,33 @@
+"""Numbers in words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from helpers.analysis.dates import INTERVAL
+from helpers.arrays import Array
+
+
+def number(value: float, digits: int = 2) -> str:
+    """Without an exponent, and with no more figures than a threshold deserves."""
+    if abs(value) >= 10 ** (digits - 1):
+        return f"{float(f'{value:.{digits + 1}g}'):,.0f}"
+    return np.format_float_positional(value, digits, unique=False, fractional=False, trim="k").rstrip(".")
+
+
+def amount(value: float, unit: str, digits: int = 2) -> str:
+    """A number with its unit, if that is known."""
+    if unit in ("", "fraction", "its own units"):
+        return number(value, digits)
+    return number(value, digits) + ("" if unit.startswith("%") else " ") + unit
+
+
+def interval(draws: Array, unit: str) -> str:
+    """The median and 95% interval, with enough figures to tell them apart."""
+    low, median, high = np.quantile(draws, INTERVAL)
+    digits = next((n for n in range(2, 6) if high - low > 30 * 10**-n * abs(median)), 6)
+    return f"{amount(median, unit, digits)} (95% interval {number(low, digits)} to {number(high, digits)})"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
