@@ -2,77 +2,79 @@
 
 import re
 import unicodedata
-import warnings
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from helpers.arrays import Array, Indices, Values
+from helpers.arrays import Array, Indices, Mask, Values
 from helpers.errors import one_of
-from helpers.files.tables import Table
+from helpers.files import clocks, options
+from helpers.files import dates as calendar
+from helpers.files.spelling import MISSING, text
+from helpers.files.tables import Table, distinct
 
-MISSING = {
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "n.a.",
-    "nan",
-    "null",
-    "none",
-    "nd",
-    "n.d.",
-    "-",
-    "--",
-    "–",
-    "—",
-    ".",
-    "?",
-    "<na>",
-    "nat",
-}
 GROUPED = {".": r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?", ",": r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"}
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 and 1.234 have two readings
-NUMERIC_DATE = r"^(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4}|\d\d)(?!\d)"
-
-
-def _distinct(table: Table, column: str) -> tuple[list[str], Indices]:
-    """The column's distinct cells, trimmed, and which one each row holds."""
-    codes, cells = pd.factorize(table.cells[column], use_na_sentinel=False)
-    return ["" if pd.isna(cell) else str(cell).strip() for cell in cells.tolist()], codes
 
 
 def labels(table: Table, column: str) -> Values:
     """Text, with '' for an empty cell. 'NA' is kept: it may be a site's name."""
-    cells, codes = _distinct(table, column)
+    values = table.cells[column]
+    cells, codes = distinct(values.map(str, na_action="ignore") if values.dtype == float else values)
     return np.array([" ".join(unicodedata.normalize("NFC", cell).split()) for cell in cells], dtype=object)[codes]
 
 
-def percent_signs(table: Table, column: str) -> Values:
+def present(table: Table, column: str) -> tuple[list[str], Indices]:
+    """The column's distinct cells, with '' for every way of saying that one is missing, and which each row holds."""
+    cells, codes = distinct(table.cells[column])
+    absent = MISSING | {code.lower() for code in table.missing}
+    return ["" if cell.lower() in absent else cell for cell in cells], codes
+
+
+def blanks(table: Table, column: str) -> Mask:
+    """Which rows are empty, and do not say 'NA' or the like."""
+    cells, codes = distinct(table.cells[column])
+    return np.array([not cell for cell in cells])[codes]
+
+
+def percent_signs(table: Table, column: str) -> Mask:
     """Which rows are written with a percent sign."""
-    cells, codes = _distinct(table, column)
-    return np.array([cell.endswith("%") for cell in cells])[codes]
+    cells = table.cells[column].tolist()
+    return np.array([isinstance(cell, str) and "%" in cell for cell in cells])
 
 
-def numbers(table: Table, column: str, decimal: str | None = None) -> Array:
+def numbers(table: Table, column: str, decimal: str | None = None, blank_is_zero: bool = False) -> Array:
     """Numbers, with NaN for a missing one. '45%' is 45."""
-    cells, codes = _distinct(table, column)
-    cells = ["" if cell.lower() in MISSING else _tidy(cell) for cell in cells]
+    codes, found = pd.factorize(table.cells[column], use_na_sentinel=False)
+    stored = found.tolist()
+    absent = MISSING | {code.lower() for code in table.missing}
+    cells = ["" if type(cell) is float else text(cell) for cell in stored]  # a stored number has no spelling
+    cells = ["" if cell.lower() in absent else _tidy(cell) for cell in cells]
     mark = one_of("decimal", decimal, ".,") if decimal else _decimal_mark(table, column, cells, codes)
     other, grouped = "," if mark == "." else ".", re.compile(GROUPED[mark])
 
-    def value(cell: str) -> float:
+    def value(cell: str, original: Any) -> float:
         """Infinity stands for a cell that is no number."""
-        if other in cell:
+        if not cell:
+            return original if type(original) is float else np.nan
+        if other in cell and not (other == "." and table.sheet and "%" in original):
             cell = cell.replace(other, "") if grouped.fullmatch(cell) else "inf"
         try:
-            return float(cell.replace(",", ".").replace("_", "?")) if cell else np.nan
+            return float(cell.replace(",", ".").replace("_", "?"))
         except ValueError:
             return np.inf
 
-    values = np.array([value(cell) for cell in cells])[codes]
+    values = np.array(list(map(value, cells, stored)))[codes]
     hint = " This table's decimal mark is a comma." if mark == "," else ""
-    table.refuse(np.isinf(values), column, f"is not a number. Correct it, or leave the cell empty.{hint}")
+    cause = f"is not a number. Correct it, leave the cell empty, or declare it with missing=.{hint}"
+    table.refuse(np.isinf(values), column, cause, "missing")
+    values[np.isin(values, [code for code in map(options.number, table.missing) if code is not None])] = np.nan
+    if blank_is_zero:
+        empty = blanks(table, column)
+        values[empty] = 0
+        table.notes.append(f"{empty.sum():,} blank cells of {table.headers[column]!r} were read as zero.")
     return values
 
 
@@ -86,7 +88,7 @@ def _decimal_mark(table: Table, column: str, cells: list[str], codes: Indices) -
     """The mark that this column proves; failing that, the one that the other columns do."""
     if "," not in "".join(cells) and table.layout != ";":
         return "."
-    neighbours = [_tidy(str(cell).strip()) for cell in table.cells.head(1000).to_numpy().ravel()]
+    neighbours = [_tidy(cell.strip()) for cell in table.cells.head(1000).to_numpy().ravel() if isinstance(cell, str)]
     for evidence in (cells, neighbours):
         marks = [
             "," if re.fullmatch(GROUPED[","], cell) else "." if re.fullmatch(GROUPED["."], cell) else match[1]
@@ -97,40 +99,30 @@ def _decimal_mark(table: Table, column: str, cells: list[str], codes: Indices) -
         if marks:
             return max(".,", key=marks.count)
     unclear = np.array([bool(EITHER_WAY.fullmatch(cell)) for cell in cells])[codes]
-    table.refuse(unclear, column, "may have a decimal mark or a thousands separator. Pass decimal='.' or decimal=','.")
+    table.refuse(
+        unclear, column, "may have a decimal mark or a thousands separator. Pass decimal='.' or decimal=','.", "decimal"
+    )
     return "."
 
 
-def dates(table: Table, column: str, dayfirst: bool | None = None) -> pd.DatetimeIndex:
-    """Dates and times on the clock they were written in, with NaT for a missing one."""
-    cells, codes = _distinct(table, column)
-    text = pd.Series(["" if cell.lower() in MISSING else cell for cell in cells], dtype=object)
-    text = text.str.replace(r"(:\d\d(?:\.\d+)?)\s*(?:Z|(?:UTC|GMT)?[+-]\d\d:?\d\d|UTC|GMT)$", r"\1", regex=True)
-    parts = text.str.extract(NUMERIC_DATE).astype(float)
-    if dayfirst is None:
-        dayfirst = bool((parts[0] > 12).sum() > (parts[1] > 12).sum())
-        if not (parts[[0, 1]] > 12).any(axis=None):
-            unclear = (parts[0].notna() & (parts[0] != parts[1])).to_numpy()[codes]
-            table.refuse(unclear, column, "may be day-first or month-first. Pass dayfirst=True or dayfirst=False.")
+def dates(table: Table, column: str | Sequence[str], dayfirst: bool | str | None = None) -> pd.DatetimeIndex:
+    """Dates and times from one column or several, with NaT for a missing one. `dayfirst` may also be a date order."""
+    columns = [column] if isinstance(column, str) else list(column)
+    order = options.date_order(dayfirst)
+    if len(columns) == 1:
+        texts, codes = present(table, columns[0])
+    else:
+        parts = {table.headers[one]: present(table, one) for one in columns}
+        joined, year_first = clocks.join(
+            {name: pd.Series(np.array(cells, object)[rows]) for name, (cells, rows) in parts.items()}
+        )
+        order = "year" if year_first else order
+        texts, codes = distinct(joined)
+        name = " + ".join(parts)
+        table = Table(table.name, joined.set_axis(table.cells.index).to_frame(name), {name: name}, notes=table.notes)
+        columns = [name]
 
-    def iso(match: re.Match[str]) -> str:
-        day, month = (match[1], match[2]) if dayfirst else (match[2], match[1])
-        year = match[3] if len(match[3]) == 4 else ("19" if match[3] > "68" else "20") + match[3]
-        return f"{year}-{month:0>2}-{day:0>2}"
+    def refuse(where: Any, cause: str, *asks: str) -> None:
+        table.refuse(np.asarray(where)[codes], columns[0], cause, *asks)
 
-    text = text.str.replace(NUMERIC_DATE, iso, regex=True)
-    parsed = pd.Series(pd.NaT, index=text.index, dtype="datetime64[us]")
-    serial = pd.to_numeric(text.str.replace(",", "."), errors="coerce")
-    for low, high, seconds in ((1e4, 8e4, (serial - 25569) * 86400), (1e8, 5e9, serial)):  # spreadsheet days, Unix time
-        parsed = parsed.fillna(pd.to_datetime(seconds.where(serial.between(low, high)).round(), unit="s"))
-    numeric = text.str.match(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d{8}(?:T|$)")
-    spelt = text.str.contains(r"[A-Za-z]{3}") & text.str.match(r"\D*\d+\D+\d\d")  # a day and a year, not just one
-    for layout, suits in (("ISO8601", numeric), ("%Y-%m-%d %I:%M:%S %p", numeric), ("mixed", numeric | spelt)):
-        with warnings.catch_warnings(action="ignore"):
-            parsed = parsed.fillna(pd.to_datetime(text[suits & parsed.isna()], format=layout, errors="coerce"))
-    # The lenient parser would read month 13 as a day.
-    swapped = pd.to_numeric(text.str.extract(r"^\d{4}[-/.](\d\d?)[-/.]")[0]) > 12
-    table.refuse(
-        (swapped | (parsed.isna() & (text != ""))).to_numpy()[codes], column, "is not a date. Write it as YYYY-MM-DD."
-    )
-    return pd.DatetimeIndex(parsed.to_numpy()[codes])
+    return pd.DatetimeIndex(calendar.parse(texts, order, refuse, table.notes.append)[codes])

@@ -1,20 +1,17 @@
-"""Rows of text from CSV, TSV or xlsx, however the file was saved."""
+"""Rows of cells from a text file or a workbook, however it was saved."""
 
 import codecs
 import csv
-import datetime as dt
 import io
 import re
-import warnings
-import zipfile
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
 
-from helpers.errors import DataWarning, InputError
+from helpers.errors import InputError
+from helpers.files.resources import DATA
+from helpers.files.workbooks import SIGNATURES, Rows, Workbook
 
-MAX_BYTES = 250 * 2**20  # of a file, and of an xlsx once unpacked
+MAX_BYTES = 250 * 2**20  # of a file, and of a workbook once unpacked
 DELIMITERS = ",;\t|"
 REMEDY = "Save it as 'CSV UTF-8', or pass encoding=."
 MARKS = (
@@ -25,11 +22,8 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
-Rows = Iterator[tuple[int, list[str]]]  # the row number that an editor or a spreadsheet shows, and the cells
 
-
-def layouts(path: Path, sheet: str | None, encoding: str | None) -> Iterator[tuple[str, Rows]]:
-    """Each way that the file might be laid out, with a label: one a delimiter, or one a sheet."""
+def load(path: Path) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path.name} is not a file.")
@@ -37,20 +31,45 @@ def layouts(path: Path, sheet: str | None, encoding: str | None) -> Iterator[tup
             raise InputError(
                 f"{path.name} is over the limit of {MAX_BYTES // 2**20} MB. Remove unused columns, or split it."
             )
-        content = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be opened: {error.strerror}.") from None
-    if content.startswith(b"PK\x03\x04"):
-        yield from _sheets(content, path.name, sheet)
-    elif content.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError(f"{path.name} is an old .xls, locked or compressed file. Save it as .xlsx or CSV.")
+
+
+def sheet_names(source: str | Path) -> list[str]:
+    """A workbook's visible sheets. A text file has none."""
+    path = Path(source).expanduser()
+    content = load(path)
+    return Workbook(content, path.name, MAX_BYTES).visible if content.startswith(SIGNATURES) else []
+
+
+def is_simulated(content: bytes) -> bool:
+    """Whether this is a copy of one of the bundled simulated files, under any name and line ending."""
+    if len(content) > 2**20:
+        return False
+    words = content.removeprefix(codecs.BOM_UTF8).split()
+    return any(words == path.read_bytes().split() for path in DATA.glob("simulated_*.csv"))
+
+
+def layouts(
+    content: bytes, name: str, sheet: str | None, encoding: str | None, warn: Callable[[str], None]
+) -> Iterator[tuple[str, Rows]]:
+    """Each way that the file might be laid out, with a label: one a delimiter, or one a sheet."""
+    if content.startswith(SIGNATURES):
+        book = Workbook(content, name, MAX_BYTES)
+        for title in book.visible if sheet is None else [book.find(sheet)]:
+            yield f"sheet {title}", book.rows(title)
+    elif content.startswith(b"\x1f\x8b"):
+        raise InputError(f"{name} is compressed. Unpack it first.")
     else:
-        encoding = _encoding(content, path.name, encoding)
+        if sheet is not None:
+            warn(f"a text file has no sheets, so sheet={sheet!r} was not used.")
+        encoding = _encoding(content, name, encoding, warn)
         for delimiter in DELIMITERS:
-            yield delimiter, _lines(content, encoding, delimiter, path.name)
+            yield delimiter, _lines(content, encoding, delimiter, name)
 
 
-def _encoding(content: bytes, name: str, asked: str | None) -> str:
+def _encoding(content: bytes, name: str, asked: str | None, warn: Callable[[str], None]) -> str:
     """The encoding that the file marks, or the one asked for, or UTF-8, or else Western Windows."""
     marked = [encoding for mark, encoding in MARKS if content.startswith(mark)]
     head = content[:200]
@@ -61,19 +80,17 @@ def _encoding(content: bytes, name: str, asked: str | None) -> str:
         if "\0" not in content.decode(encoding):
             return encoding
     except LookupError:
-        raise InputError(f"There is no encoding called {encoding!r}.") from None
+        raise InputError(f"There is no encoding called {encoding!r}.", options=["encoding"]) from None
     except UnicodeDecodeError as fault:
         row = content.count(b"\n", 0, fault.start) + 1
         if not (marked or asked) and not re.search(rb"[\0\x81\x8d\x8f\x90\x9d]", content):
             if not content.decode("utf-8", "ignore").isascii():
-                raise InputError(f"{name}, row {row}: the encoding is mixed or unknown. {REMEDY}") from None
-            message = (
-                f"{name} is not UTF-8 (row {row}), so it is read as Western Windows text. If names look wrong, "
-                "pass encoding=."
-            )
-            warnings.warn(message, DataWarning, stacklevel=2)
+                raise InputError(
+                    f"{name}, row {row}: the encoding is mixed or unknown. {REMEDY}", options=["encoding"]
+                ) from None
+            warn(f"row {row} is not UTF-8, so it is read as Western Windows text. If names look wrong, pass encoding=.")
             return "cp1252"
-    raise InputError(f"{name} is not text in a known encoding. {REMEDY}")
+    raise InputError(f"{name} is not text in a known encoding. {REMEDY}", options=["encoding"])
 
 
 def _lines(content: bytes, encoding: str, delimiter: str, name: str) -> Rows:
@@ -91,46 +108,3 @@ def _lines(content: bytes, encoding: str, delimiter: str, name: str) -> Rows:
         raise InputError(
             f"{name}, row {row}: a quotation mark is not closed, or a cell is far too long ({error})."
         ) from None
-
-
-def _sheets(content: bytes, name: str, wanted: str | None) -> Iterator[tuple[str, Rows]]:
-    import openpyxl
-
-    damage = (zipfile.BadZipFile, zlib.error, KeyError, OSError, SyntaxError, TypeError, ValueError)
-
-    def rows(sheet: Any) -> Rows:
-        sheet.reset_dimensions()  # the size that a sheet declares is often wrong
-        try:
-            for row, cells in enumerate(sheet.iter_rows(), 1):
-                yield row, [_cell_text(cell) for cell in cells]
-        except damage as error:
-            raise InputError(f"{name} is a damaged workbook ({error}).") from None
-
-    try:
-        unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
-            book = (
-                None
-                if unpacked > MAX_BYTES
-                else openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            )
-    except damage as error:
-        raise InputError(f"{name} is not an .xlsx workbook, or is damaged ({error}).") from None
-    if book is None:
-        raise InputError(f"{name} unpacks to over the limit of {MAX_BYTES // 2**20} MB. Save the sheet as CSV.")
-    if wanted and wanted not in book.sheetnames:
-        raise InputError(f"{name} has no sheet {wanted!r}. Its sheets are: {', '.join(book.sheetnames)}.")
-    for sheet in book.worksheets:
-        if not wanted or sheet.title == wanted:
-            yield f"sheet {sheet.title}", rows(sheet)
-
-
-def _cell_text(cell: Any) -> str:
-    """What the cell shows: 0.45 formatted as a percentage is '45%'."""
-    value = cell.value
-    if isinstance(value, dt.date):
-        return value.isoformat()
-    if cell.data_type == "n" and value is not None:
-        percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format)
-        return f"{100 * value:.14g}%" if percent else str(value)
-    return "" if value is None else str(value)

@@ -1,26 +1,24 @@
-"""Find the wanted columns in a table, and keep track of which row each cell came from."""
+"""The wanted columns of a table, with the row that each cell came from and all that was said in reading it."""
 
-import re
-import unicodedata
+import hashlib
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from itertools import chain, islice
-from operator import itemgetter
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from statistics import median_high
-from typing import NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from helpers.arrays import Values
+from helpers.arrays import Indices, Mask, Values
 from helpers.errors import DataWarning, InputError
-from helpers.files.sources import Rows, layouts
+from helpers.files import grids, options, sources
+from helpers.files.headers import Header, matches
+from helpers.files.spelling import is_value, plain, text
+
+__all__ = ["Source", "Table", "distinct", "plain", "read_table"]
 
 MAX_ROWS = 3_000_000
-HEADER_WITHIN = 100  # rows
-TOTALS = {"total", "totals", "grand total", "subtotal", "sum", "mean", "average"}
 Source: TypeAlias = str | Path | pd.DataFrame
 
 
@@ -30,27 +28,56 @@ class Table:
 
     name: str
     cells: pd.DataFrame
-    headers: dict[str, str]  # as the file spells them
+    headers: dict[str, str]  # as the file spells them, with any unit from a row of units
     layout: str = ""  # the delimiter, or the sheet
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what was read and left out
+    warnings: list[str] = field(default_factory=list)
+    unused: pd.DataFrame = field(default_factory=pd.DataFrame)  # the other columns, which may show a mistake
+    time: list[str] = field(default_factory=list)  # the columns that together give the time
+    missing: list[str] = field(default_factory=list)  # the user's codes for no data
+    sha256: str = ""
+    simulated: bool = False
 
-    def fail(self, where: Values, column: str, cause: str) -> NoReturn:
-        """Raise for the first row at which the mask `where` is true."""
+    @property
+    def sheet(self) -> str:
+        return self.layout.removeprefix("sheet ") if self.layout.startswith("sheet ") else ""
+
+    @property
+    def title(self) -> str:
+        """The file and sheet, to start a note with."""
+        return self.name + (f", {self.layout}" if self.sheet else "") + (" (simulated data)" if self.simulated else "")
+
+    def source(self, chosen: dict[str, Any]) -> dict[str, Any]:
+        """All that is needed to read the same data again."""
+        file = self.name if self.sha256 else ""
+        return {"file": file, "sha256": self.sha256, "sheet": self.sheet, "options": options.record(chosen)}
+
+    def select(self, keep: Mask) -> "Table":
+        """Some of the rows, with notes of their own from here on."""
+        cells, unused = self.cells[keep], self.unused[keep]
+        return replace(self, cells=cells, unused=unused, notes=[*self.notes], warnings=[*self.warnings])
+
+    def fail(self, where: Values, column: str, cause: str, *asks: str) -> NoReturn:
+        """Raise for the first row at which the mask `where` is true. `asks` are the options that would settle it."""
         first, others = int(np.argmax(where)), int(np.sum(where)) - 1
         more = f" {others:,} more row(s) have the same fault." if others else ""
-        cell = str(self.cells[column].iloc[first]).strip()[:60]
+        cell = text(self.cells[column].iloc[first])[:60]
         raise InputError(
-            f"{self.name}, row {self.cells.index[first]}, column {self.headers[column]!r}: {cell!r} {cause}{more}"
+            f"{self.name}, row {self.cells.index[first]}, column {self.headers[column]!r}: {cell!r} {cause}{more}",
+            options=asks,
         )
 
-    def refuse(self, where: Values, column: str, cause: str) -> None:
+    def refuse(self, where: Values, column: str, cause: str, *asks: str) -> None:
         """Raise if the mask `where` is true anywhere."""
         if np.any(where):
-            self.fail(where, column, cause)
+            self.fail(where, column, cause, *asks)
+
+    def refuse_column(self, column: str, cause: str, *asks: str) -> NoReturn:
+        raise InputError(f"{self.name}: column {self.headers[column]!r} {cause}", options=asks)
 
     def warn(self, message: str) -> None:
-        self.notes.append(f"{self.name}: {message}")
-        warnings.warn(self.notes[-1], DataWarning, stacklevel=3)
+        self.warnings.append(f"{self.name}: {message}")
+        warnings.warn(self.warnings[-1], DataWarning, stacklevel=3)
 
     def leave_out(self, where: Values, reason: str) -> Values:
         """Count the rows aloud, and return the mask of those kept."""
@@ -59,122 +86,84 @@ class Table:
             raise InputError(f"{self.name}: no row can be used, because {reason}.")
         if len(rows):
             listed = ", ".join(map(str, rows[:5])) + (", ..." if len(rows) > 5 else "")
-            self.warn(f"left out {len(rows):,} of {len(where):,} rows, because {reason} (rows {listed}).")
+            count = f"{len(rows):,} of {len(where):,} rows, because {reason} (rows {listed})."
+            self.notes.append(f"Left out {count}")
+            self.warn(f"left out {count}")
         return ~np.asarray(where)
 
 
+def distinct(column: pd.Series) -> tuple[list[str], Indices]:
+    """A column's distinct cells as trimmed text, and which one each row holds."""
+    codes, cells = pd.factorize(column, use_na_sentinel=False)
+    return [text(cell) for cell in cells.tolist()], codes
+
+
 def read_table(
-    source: Source, columns: Iterable[str | None] | None, sheet: str | None = None, encoding: str | None = None
+    source: Source, columns: Iterable[Any] | None, sheet: Any = None, encoding: Any = None, *, time: Any = None
 ) -> Table:
-    """Read the named columns, skipping any title above the header. With `columns` None, read them all."""
-    wanted = None if columns is None else list(dict.fromkeys(str(name) for name in columns if name is not None))
+    """Read columns by name or position, skipping any title above the header. With `columns` None, read all as text.
+
+    `time` is a further column, or several: as a list, or as text such as 'Date, Time'.
+    """
+    wanted = None if columns is None else [name for column in columns if (name := options.name(column))]
+    times = [options.several(time)]
+    if isinstance(time, str) and times[0] not in ([], [time]):
+        times.insert(0, [time])  # a comma may be part of one name
+    table = Table("The DataFrame", pd.DataFrame(), {})
     if isinstance(source, pd.DataFrame):
-        return _from_frame(source, wanted)
-    if not isinstance(source, str | Path):
+        frame, header = _from_frame(source)
+        table.time = next((one for one in times if all(matches(name, header.names) for name in one)), times[-1])
+        places = _places(table, header, wanted)
+    elif isinstance(source, str | Path):
+        path = Path(source).expanduser()
+        content = sources.load(path)
+        table.name = path.name
+        table.sha256 = hashlib.sha256(content).hexdigest()
+        table.simulated = sources.is_simulated(content)
+        layouts = sources.layouts(content, path.name, options.name(sheet), options.name(encoding), table.warn)
+        grid = grids.choose(path.name, layouts, wanted or [], times)
+        header, table.layout, table.time = grid.header, grid.layout, grid.time
+        places = _places(table, header, wanted)
+        frame = grids.gather(path.name, grid, set(places.values()), MAX_ROWS, as_text=wanted is None)
+        _check_alignment(table, header, frame, places)
+    else:
         raise InputError(f"A table must be a file's path or a DataFrame, not {type(source).__name__}.")
-    path = Path(source).expanduser()
-    found, nearest, nearest_score, damage = [], list[str](), (-1, -1), None
-    for layout, rows in layouts(path, sheet, encoding):
-        head = []
-        try:
-            for number, cells in islice(rows, HEADER_WITHIN):
-                head.append((number, cells))
-                score = sum(bool(_matches(name, cells)) for name in wanted or ()), _filled(cells)
-                if score > nearest_score:
-                    nearest, nearest_score = cells, score
-                if wanted and score[0] == len(wanted):
-                    found.append((score[1], layout, cells, rows))
-                    break
-        except InputError as error:  # quotes look broken under the wrong delimiter
-            damage = damage or error
-            continue
-        if not wanted and (sizes := [size for _, cells in head if (size := _filled(cells))]):
-            # With no names to look for, the header is the first row that is as full as a typical one.
-            place = next(i for i, (_, cells) in enumerate(head) if _filled(cells) >= median_high(sizes))
-            found.append((_filled(head[place][1]), layout, head[place][1], chain(head[place + 1 :], rows)))
-    if damage and not found and nearest_score[0] <= 0:
-        raise damage
-    if not found:
-        _places(path.name, wanted or [], nearest)
-    if len(found) > 1 and found[0][1].startswith("sheet"):
-        raise InputError(
-            f"{path.name} has such a table on {' and '.join(one[1] for one in found)}. Choose one with sheet=."
-        )
-    _, layout, header, rows = max(found, key=itemgetter(0))
-    return _gather(path.name, layout, header, rows, wanted or [cell.strip() for cell in header if cell.strip()])
+    table.cells = frame[list(places.values())].set_axis(list(places), axis=1)
+    table.headers = {column: header.label(place) for column, place in places.items()}
+    keys = {place: key for key, place in header.keys().items()}
+    unused = [place for place in frame if place not in places.values()]
+    table.unused = frame[unused].set_axis([keys.get(place, f"#{place + 1}") for place in unused], axis=1)
+    return table
 
 
-def plain(text: object) -> str:
-    """A header or label without its case, spacing or Unicode spelling."""
-    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", str(text)).replace("\ufeff", "")).strip().casefold()
-
-
-def _filled(cells: Sequence[str]) -> int:
-    return sum(bool(cell.strip()) for cell in cells)
-
-
-def _matches(name: str, header: Sequence[str]) -> list[int]:
-    """Columns called `name`; failing that, called `name` followed by a unit, as in 'Cover (%)'."""
-    target, cells = plain(name), [plain(cell) for cell in header]
-    exact = [place for place, cell in enumerate(cells) if cell == target]
-    if len(exact) > 1:
-        return [place for place in exact if header[place].strip() == name] or exact
-    return exact or [place for place, cell in enumerate(cells) if re.match(re.escape(target) + r"( ?[(\[%]|, )", cell)]
-
-
-def _places(name: str, wanted: Sequence[str], header: Sequence[str]) -> list[int]:
-    if not _filled(header):
-        raise InputError(f"{name} is empty.")
-    places = []
-    for column in wanted:
-        matches = _matches(column, header)
-        if len(matches) != 1:
-            problem = "more than one column" if matches else "no column"
-            listed = ", ".join(repr(cell.strip()[:40]) for cell in header[:30] if cell.strip())
-            raise InputError(f"{name} has {problem} called {column!r}. Its columns are: {listed}.")
-        places.append(matches[0])
+def _places(table: Table, header: Header, wanted: Sequence[str] | None) -> dict[str, int]:
+    if wanted is None:
+        return header.keys()
+    places = {column: header.place(table.name, column) for column in [*table.time, *wanted]}
+    counted = [column for column in places if not (header.rows and matches(column, header.names))]
+    if counted:
+        found = [f"{places[one] + 1} ({header.names[places[one]] or 'no name'})" for one in counted]
+        table.notes.append(f"Columns taken by position, counting from 1: {', '.join(found)}.")
+    if counted and counted == list(places) and table.layout and any(map(is_value, header.names)):
+        table.warn("the first row was taken as the header, though it holds numbers. If it is data, add a header.")
     return places
 
 
-def _gather(name: str, layout: str, header: list[str], rows: Rows, wanted: list[str]) -> Table:
-    places = _places(name, wanted, header)
-    width = len(header) if layout.startswith("sheet") else max(i for i, cell in enumerate(header) if cell.strip()) + 1
-    numbers: list[int] = []
-    columns: list[list[str]] = [[] for _ in places]
-    seen: dict[str, str] = {}  # one copy of each repeated cell
-    for number, cells in rows:
-        if number > MAX_ROWS:
-            raise InputError(f"{name} has over the limit of {MAX_ROWS:,} rows. Summarise it by site, or split it.")
-        if not "".join(cells).strip() or cells == header:
-            continue
-        if len(cells) < width:
-            cells += [""] * (width - len(cells))
-        elif len(cells) > width and not layout.startswith("sheet") and "".join(cells[len(header) :]).strip():
-            raise InputError(
-                f"{name}, row {number}: there are {len(cells)} cells, but the header has {len(header)}. "
-                f"Is there a {layout!r} inside a number or a name? Put such cells in quotes."
-            )
-        if cells[0].strip().lower() in TOTALS:
-            raise InputError(
-                f"{name}, row {number}: {cells[0]!r} looks like a row of totals, not data. Remove or rename it."
-            )
-        numbers.append(number)
-        for column, place in zip(columns, places, strict=True):
-            column.append(seen.setdefault(cells[place], cells[place]) if len(seen) < 100_000 else cells[place])
-    if not numbers:
-        raise InputError(f"{name} has a header but no rows.")
-    cells_by_name = pd.DataFrame(dict(zip(wanted, columns, strict=True)), index=numbers, dtype=object)
-    headers = {column: header[place].strip() for column, place in zip(wanted, places, strict=True)}
-    return Table(name, cells_by_name, headers, layout)
+def _check_alignment(table: Table, header: Header, frame: pd.DataFrame, places: dict[str, int]) -> None:
+    """Numbers past the last name suggest that one name spans two columns, as 'Date and Time' may."""
+    beyond = max((place + 1 for place, name in enumerate(header.names) if name), default=0)
+    by_name = [column for column in places if header.rows and matches(column, header.names)]
+    if table.sheet or not by_name or beyond not in frame or not all(map(is_value, map(text, frame[beyond].head(50)))):
+        return
+    doubt = f"column {beyond + 1} has no name, so the names may not stand above their own columns."
+    if any(not header.names[place] for place in places.values() if place < beyond):
+        raise InputError(f"{table.name}: {doubt} Give every column by its position.")
+    table.warn(f"{doubt} If so, give the columns by position.")
 
 
-def _from_frame(frame: pd.DataFrame, wanted: list[str] | None) -> Table:
+def _from_frame(frame: pd.DataFrame) -> tuple[pd.DataFrame, Header]:
     if not 0 < len(frame) <= MAX_ROWS:
         raise InputError(f"The DataFrame has {len(frame):,} rows, and needs from 1 to {MAX_ROWS:,}.")
     if any(frame.index.names) and not set(frame.index.names) & set(frame.columns):
         frame = frame.reset_index()
-    header = [str(column) for column in frame.columns]
-    wanted = wanted or header
-    places = _places("The DataFrame", wanted, header)
-    headers = {column: header[place] for column, place in zip(wanted, places, strict=True)}
-    return Table("The DataFrame", frame.iloc[:, places].set_axis(wanted, axis=1), headers)
+    return frame.set_axis(range(frame.shape[1]), axis=1), Header([text(name) for name in frame.columns], range(1))

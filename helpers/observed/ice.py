@@ -5,17 +5,27 @@ and `status`. A season that was ice-free has day 0, one with no break-out has da
 record cannot decide has NaN.
 """
 
+import re
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from helpers.arrays import Array, Indices
+from helpers.arrays import Array, Indices, Mask
 from helpers.errors import in_range, one_of, whole
-from helpers.files import cells
-from helpers.files.tables import Source, Table, plain, read_table
+from helpers.files import cells, options
+from helpers.files.rows import read_rows
+from helpers.files.spelling import plain, text
+from helpers.files.tables import Source, Table
+from helpers.observed import measures, records
 from helpers.observed.light import YEAR, day_of_year
 
 BREAK_OUT, ICE_FREE, NO_BREAK_OUT, UNKNOWN = "break-out", "ice-free", "no break-out", "unknown"
 SCALES = {"percent": 1, "tenths": 10, "fraction": 100}
+STATED = {"wmo": r"wmo", "tenths": r"tenths|/ ?10\b", "fraction": r"fraction|proportion|\((1|0.1)\)"}  # in a header
+PERCENT = r"%|percent|pct"
+FLAGS = range(251, 256)  # satellite products mark the pole, coast, land and missing cells with these
 # Percent cover that we assign to the first character of a WMO sea-ice code. 1 (an open lead, or fast ice)
 # and / (not reported) say nothing about cover; 6 and 7 are strips and patches; 8 and 9 are fast ice.
 WMO = {"0": 0, "1": np.nan, "2": 20, "3": 50, "4": 75, "5": 95, "6": 30, "7": 60, "8": 100, "9": 100, "/": np.nan}
@@ -23,18 +33,22 @@ WMO = {"0": 0, "1": np.nan, "2": 20, "3": 50, "4": 75, "5": 95, "6": 30, "7": 60
 
 def read_ice(
     source: Source,
-    date: str,
-    concentration: str | None = None,
+    date: Any,
+    concentration: Any = None,
     *,
     freeze_up: str,
     scale: str = "percent",
     threshold: float = 50.0,
     run: int = 5,
     max_gap: int = 14,
-    sheet: str | None = None,
+    where: Any = None,
+    missing: Any = None,
+    blank_is_zero: bool = False,
+    sheet: Any = None,
     encoding: str | None = None,
     decimal: str | None = None,
     dayfirst: bool | None = None,
+    date_order: str | None = None,
 ) -> pd.DataFrame:
     """Read one break-out date a season or, with `concentration`, a daily record.
 
@@ -45,16 +59,24 @@ def read_ice(
 
     In a yearly record, write '2004 ice-free' or '2004 no break-out' in place of that season's date.
     """
-    table = read_table(source, [date, concentration], sheet, encoding)
-    if concentration is None:
-        found = _yearly(table, date, freeze_up, dayfirst)
+    chosen = dict(locals())
+    column, order = options.name(concentration), options.date_order(dayfirst, date_order)
+    table = read_rows(source, [column], records.required("date", date) and date, where, missing, sheet, encoding)
+    if column is None:
+        found = _yearly(table, freeze_up, order)
+        read = f"{len(found):,} rows, each the break-out of one season"
     else:
         rule = in_range("threshold", threshold, 1, 100), whole("run", run, 1, 180), whole("max_gap", max_gap, 0, 180)
-        stamps, cover = cells.dates(table, date, dayfirst), _percent(table, concentration, scale, decimal)
+        stamps = records.stamps(table, order)
+        scale = _scale(table, column, one_of("scale", scale, [*SCALES, "wmo"]))
+        zeros = options.flag("blank_is_zero", blank_is_zero)
+        cover = _wmo(table, column, zeros) if scale == "wmo" else _percent(table, column, scale, decimal, zeros)
         keep = table.leave_out(stamps.isna() | np.isnan(cover), "they do not report ice cover")
-        seasons, days = _place(stamps[keep], freeze_up)
-        daily = pd.Series(cover[keep]).groupby([seasons, days]).mean()
-        found = {season: _break_out(daily[season], *rule) for season in np.unique(seasons)}
+        keep &= _possible(table, column, np.where(keep, cover, np.nan), scale)
+        reports = records.one_at_a_time(table, stamps, cover, keep)
+        daily = reports.groupby(list(_place(reports.index, freeze_up))).mean()
+        found = {season: _break_out(daily[season], *rule) for season in daily.index.unique(0)}
+        read = f"{keep.sum():,} rows of ice cover, on the {scale} scale"
     record = pd.DataFrame({"season": np.arange(min(found), max(found) + 1)})
     record["day"] = [float(found.get(season, np.nan)) for season in record.season]
     record["status"] = np.select(
@@ -62,7 +84,7 @@ def read_ice(
     )
     if record.day.isna().any():
         table.warn(f"{record.day.isna().sum()} of {len(record)} seasons have too little record to date the break-out.")
-    record.attrs["notes"] = table.notes
+    record.attrs = records.about(table, f"read {read}. They span {len(record):,} season(s).", chosen)
     return record
 
 
@@ -72,36 +94,61 @@ def _place(stamps: pd.DatetimeIndex, freeze_up: str) -> tuple[Indices, Indices]:
     return stamps.year.to_numpy() - (days < 0), days % YEAR
 
 
-def _yearly(table: Table, column: str, freeze_up: str, dayfirst: bool | None) -> dict[int, float]:
-    words = table.cells[column].map(plain).str.extract(r"^(\d{4}):? (?:(ice.?free)|no break.?out)$")
+def _yearly(table: Table, freeze_up: str, order: str | None) -> dict[int, float]:
+    column = table.time[0]
+    texts = table.cells[table.time].astype(object).map(text).agg(" ".join, axis=1)
+    words = texts.map(plain).str.extract(r"^(\d{4}):? (?:(ice.?free)|no break.?out)$")
     worded = words[0].notna().to_numpy()
-    dated = Table(table.name, table.cells.astype(object).mask(worded[:, None]), table.headers)
-    stamps = cells.dates(dated, column, dayfirst)
+    dated = table.cells.astype(object)
+    dated.loc[worded] = ""
+    stamps = cells.dates(replace(table, cells=dated), table.time, order)
     keep = table.leave_out(stamps.isna() & ~worded, "the date is missing")
     seasons, days = words[0].astype(float).to_numpy(copy=True), np.where(words[1].notna(), 0, YEAR)
     seasons[stamps.notna()], days[stamps.notna()] = _place(stamps.dropna(), freeze_up)
     repeated = pd.Series(seasons).duplicated().to_numpy() & keep
     table.refuse(
-        repeated, column, "is a second break-out in one season. For a daily record, name its concentration column."
+        repeated,
+        column,
+        "is a second break-out in one season. For a daily record, name its concentration column. "
+        "For several sites, pick one with where=.",
+        "concentration",
+        "where",
     )
     return dict(zip(seasons[keep].astype(int), days[keep], strict=True))
 
 
-def _percent(table: Table, column: str, scale: str, decimal: str | None) -> Array:
-    if one_of("scale", scale, [*SCALES, "wmo"]) == "wmo":
-        codes = pd.Series(cells.labels(table, column), dtype=object)
-        short = codes.str.fullmatch(r"\d{1,4}").to_numpy(bool)
-        table.refuse(short, column, "is not a five-character code. A spreadsheet may have dropped its leading zeros.")
-        return np.asarray(codes.str[:1].map(WMO).where(codes.str.len() == 5), dtype=float)
-    cover = cells.numbers(table, column, decimal) * SCALES[scale]
-    table.refuse((cover < 0) | (cover > 100), column, f"is not an ice concentration in {scale}. Check scale=.")
-    if scale == "percent" and 0 < np.nan_to_num(cover).max() <= 10:
-        table.fail(
-            cover == np.nanmax(cover),
-            column,
-            "is the largest value, so this is not percent. Pass scale='tenths' or 'fraction'.",
-        )
-    return cover
+def _scale(table: Table, column: str, asked: str) -> str:
+    """The header's scale takes the place of the default."""
+    header = table.headers[column].lower()
+    stated = [scale for scale, pattern in STATED.items() if re.search(pattern, header)]
+    return stated[0] if stated and asked == "percent" and not re.search(PERCENT, header) else asked
+
+
+def _wmo(table: Table, column: str, blank_is_zero: bool) -> Array:
+    texts, rows = cells.present(table, column)
+    codes = pd.Series(texts, dtype=object)
+    short = codes.str.fullmatch(r"\d{1,4}").to_numpy(bool)[rows]
+    table.refuse(short, column, "is not a five-character code. A spreadsheet may have dropped its leading zeros.")
+    cover = np.asarray(codes.str[:1].map(WMO).where(codes.str.len() == 5), dtype=float)[rows]
+    return np.where(cells.blanks(table, column) & blank_is_zero, 0.0, cover)
+
+
+def _percent(table: Table, column: str, scale: str, decimal: str | None, blank_is_zero: bool) -> Array:
+    return measures.numbers(table, column, decimal, blank_is_zero) * SCALES[scale]
+
+
+def _possible(table: Table, column: str, cover: Array, scale: str) -> Mask:
+    """Which rows are not fill codes. Values that belong on another scale are refused."""
+    written = (cover / SCALES.get(scale, 1)).round(4)
+    flags = measures.is_fill(written) | np.isin(written, FLAGS) | np.isin(cover.round(2), FLAGS)
+    cause = f"is not an ice concentration in {scale}. Check scale=."
+    keep = records.possible(table, column, (cover < 0) | (cover > 100.001), flags, cause, "scale")
+    top = np.nanmax(cover[keep], initial=0)
+    stated = re.search(PERCENT, table.headers[column].lower()) and top > 1
+    if scale == "percent" and 0 < top <= 10 and not (stated or cells.percent_signs(table, column).any()):
+        cause = "is the largest value, so this is not percent. Pass scale='tenths' or 'fraction'."
+        table.fail(cover == top, column, cause, "scale")
+    return keep
 
 
 def _break_out(reports: pd.Series, threshold: float, run: int, max_gap: int) -> float:

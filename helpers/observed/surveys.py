@@ -1,157 +1,199 @@
 """Observations from a user's table."""
 
-import re
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from helpers.arrays import Array
-from helpers.errors import InputError
-from helpers.files import cells
-from helpers.files.tables import Source, Table, plain, read_table
-from helpers.observed.light import LIGHT_UNIT
-from helpers.observed.observations import CEILINGS, Observations
+from helpers.arrays import Array, Mask
+from helpers.errors import InputError, one_of
+from helpers.files import cells, clocks
+from helpers.files.rows import read_rows
+from helpers.files.spelling import DATED, split_unit
+from helpers.files.tables import Source, Table
+from helpers.observed import measures, pooling
+from helpers.observed.energies import read_energy
+from helpers.observed.observations import Observations
+from helpers.observed.records import required
+from helpers.observed.request import Request
+from helpers.observed.responses import read_response
 
-NO_DATA_CODES = (-99, -999, -9999)
+WATER = ("attenuation", "surface_light")
 
 
 def read_observations(
     source: Source,
-    energy: str,
-    response: str,
+    energy: Any = None,
+    response: Any = None,
     *,
-    site: str | None = None,
-    sd: str | None = None,
-    n: str | None = None,
-    time: str | None = None,
+    site: Any = None,
+    sd: Any = None,
+    se: Any = None,
+    n: Any = None,
+    time: Any = None,
     energy_unit: str | None = None,
     response_unit: str | None = None,
-    sheet: str | None = None,
+    factor: float | None = None,
+    depth: Any = None,
+    attenuation: float | str | None = None,
+    secchi: float | str | None = None,
+    surface_light: float | str | None = None,
+    classes: Any = None,
+    points: float | str | None = None,
+    rate: bool = False,
+    where: Any = None,
+    missing: Any = None,
+    blank_is_zero: bool = False,
+    sheet: Any = None,
     encoding: str | None = None,
     decimal: str | None = None,
     dayfirst: bool | None = None,
+    date_order: str | None = None,
 ) -> Observations:
-    """Read one row a replicate or, with `sd` and `n`, one row a site. docs/inputs.md has the rules.
+    """Read one row a replicate or, with `n` and `sd` or `se`, one row a site. docs/inputs.md has the rules.
 
     Args:
-        source: A CSV, TSV or xlsx file, or a DataFrame.
-        energy, response, site, sd, n, time: Column names. Case and spacing do not matter.
-        energy_unit: A label. By default, the unit in the column's header, or else mol m⁻² d⁻¹.
+        source: A CSV, TSV, xlsx, xls or ods file, or a DataFrame.
+        energy, response, site, sd, se, n, time: Columns, by name or position. One growth curve needs no energy.
+        energy_unit: By default, the unit that the file states. The energy stays in this unit.
         response_unit: '%', 'fraction', or any other label for a response with no upper limit.
-        sheet, encoding, decimal, dayfirst: Needed only where an error message asks for them.
+        factor: Multiplies the energy, as from lux or W/m² to µmol m⁻² s⁻¹.
+        depth, attenuation, secchi: A column of depths in place of energy, with one of the two: a number or a column.
+        surface_light: In mol m⁻² d⁻¹. Turns depth, or a percentage of surface light, into a dose.
+        classes: 'braun-blanquet', 'daubenmire', or the percent cover of each class.
+        points: The number of points that the response counts hits out of, or a column of them.
+        rate: The response is a growth rate.
+        where: The rows to read, as in {'species': 'alga'} or 'species=alga; year=2021'.
+        missing, blank_is_zero: Codes for no data, and whether an empty response means none.
+        sheet, encoding, decimal, dayfirst, date_order: Needed only where an error message asks for them.
     """
-    if (sd is None) != (n is None):
-        raise InputError("Site summaries need both sd= and n=; replicate rows need neither.")
-    roles = {"energy": energy, "response": response, "sd": sd, "n": n, "time": time}
-    named = [plain(column) for column in roles.values() if column is not None]
-    if len(set(named)) < len(named):
-        raise InputError("energy, response, sd, n and time must be different columns.")
-    table = read_table(source, [*roles.values(), site], sheet, encoding)
-    data = {
-        role: cells.numbers(table, name, decimal) for role, name in roles.items() if name is not None and role != "time"
-    }
-    if time is not None:
-        data["time"] = _times(table, time, decimal, dayfirst)
-    table.refuse(data["energy"] < 0, energy, "is negative, and energy cannot be.")
-    table.refuse(
-        np.isin(data["response"], NO_DATA_CODES), response, "looks like a code for no data. Leave the cell empty."
-    )
-    if sd is not None and n is not None:
-        table.refuse((data["n"] < 1) | (data["n"] % 1 > 0), n, "is not a count of one or more.")
-        table.refuse(data["sd"] < 0, sd, "is negative, and a standard deviation cannot be.")
-        data["sd"] = np.where(data["n"] == 1, 0, data["sd"])
-    gaps = np.isnan(np.array(list(data.values()))).any(axis=0)
-    names = None if site is None else cells.labels(table, site)
-    keep = table.leave_out(gaps if names is None else gaps | (names == ""), "a value is missing")
-    unit = _response_unit(table, response, data["response"], response_unit)
-    data = {role: column[keep] for role, column in data.items()}
-    if np.ptp(data["energy"]) == 0:
-        raise InputError(
-            f"{table.name}, column {table.headers[energy]!r}: every row has the one energy level "
-            f"{data['energy'][0]:g}. A threshold needs at least two."
+    chosen = dict(locals())
+    survey = _read(chosen.pop("source"), chosen)
+    return survey.observations(np.ones(len(survey.rows), dtype=bool))
+
+
+def read_groups(source: Source, group: Any, **options: Any) -> dict[str, Observations | InputError]:
+    """One survey for each label in the column `group`, all in the same units. Takes `read_observations`'s options.
+
+    A group that cannot be used has its error in place of its observations. A fault in the file itself is raised.
+    """
+    for option in options:
+        one_of("An option", option, [field.name for field in fields(Request)])
+    column = required("group", group)
+    survey = _read(source, options | {"group": column})
+    labels = _one_spelling(survey.table, column)
+    survey.table.leave_out(labels == "", "they name no group")
+    found: dict[str, Observations | InputError] = {}
+    for label in pd.unique(labels[labels != ""]):
+        try:
+            found[label] = survey.observations(labels == label, f", where {survey.table.headers[column]} is {label}")
+        except InputError as error:
+            found[label] = error
+    return found
+
+
+@dataclass
+class Survey:
+    """A whole table in numbers, with its units decided."""
+
+    table: Table
+    rows: pd.DataFrame  # energy and response; site, time, sd, n and the water's, if there are any
+    details: dict[str, Any]  # fields of Observations
+    energy_column: str | None
+
+    def observations(self, chosen: Mask, which: str = "") -> Observations:
+        table, rows = self.table.select(chosen), self.rows[chosen]
+        keep = table.leave_out(rows.isna().any(axis=1).to_numpy(), "a value is missing")
+        table, rows = table.select(keep), rows[keep]
+        if "time" not in rows and rows.energy.nunique() == 1:
+            raise InputError(
+                f"{table.name}, column {table.headers[str(self.energy_column)]!r}{which}: every row has the one energy "
+                f"level {rows.energy.iloc[0]:g}. A threshold needs at least two. For a growth curve, give time=."
+            )
+        grouped = rows.groupby([key for key in ("energy", "site", "time") if key in rows])
+        pooling.check(
+            table, rows.energy.to_numpy(), grouped.ngroup().to_numpy(), rows.response.to_numpy(), "time" in rows
         )
+        water = [name for name in WATER if name in rows]
+        if "n" in rows:
+            unnamed = rows.energy if "time" in rows else [f"site {place}" for place in range(1, len(rows) + 1)]
+            obs = Observations(
+                rows.energy, rows.response, rows.sd, rows.n, tuple(rows.get("site", unnamed)), rows.get("time")
+            )
+            extra = {name: rows[name].to_numpy() for name in water}
+        else:
+            obs = Observations.from_replicates(rows.energy, rows.response, rows.get("site"), rows.get("time"))
+            extra = {name: grouped[name].mean().to_numpy() for name in water}
+        obs = replace(obs, **extra, **self.details)
+        read = f"{table.title}{which}: read {len(rows):,} rows, which hold {_contents(obs)}"
+        return replace(obs, notes=(read, *table.notes), warnings=tuple(table.warnings))
 
-    energy_name, energy_unit_in_header = _split(table.headers[energy])
-    details: dict[str, Any] = {
-        "energy_name": energy_name,
-        "energy_unit": energy_unit or energy_unit_in_header or LIGHT_UNIT,
-        "response_name": _split(table.headers[response])[0],
-        "response_unit": unit,
-        "time_name": "Time" if time is None else "Time (days)" if _dated(table, time) else table.headers[time],
-    }
-    names = None if names is None else _one_spelling(table, names[keep])
-    if sd is None:
-        obs = Observations.from_replicates(data["energy"], data["response"], names, data.get("time"), **details)
-    else:
-        unnamed = data["energy"] if time else [f"site {place}" for place in range(1, keep.sum() + 1)]
-        sites = tuple(unnamed if names is None else names)
-        obs = Observations(data["energy"], data["response"], data["sd"], data["n"], sites, data.get("time"), **details)
-    read = (
-        f"{table.name}: read {keep.sum():,} rows, which hold {obs.n.sum():,.0f} measurements at "
-        f"{len(np.unique(obs.energy)):,} energy levels. The response is in {unit}"
+
+def _read(source: Source, chosen: dict[str, Any]) -> Survey:
+    request = Request(**chosen)
+    table = read_rows(
+        source, request.columns, request.time, request.where, request.missing, request.sheet, request.encoding
     )
-    assumed = "" if energy_unit or energy_unit_in_header else f", and energy is taken to be in {LIGHT_UNIT}"
-    return replace(obs, notes=(f"{read}{assumed}.", *table.notes))
+    energy = read_energy(table, request)
+    response, sd, unit = read_response(table, request)
+    data = {"energy": energy.values, "response": response} | {name: getattr(energy, name) for name in WATER}
+    if sd is not None:
+        n = cells.numbers(table, request.n, request.decimal)
+        table.refuse((n < 1) | (n % 1 > 0), request.n, "is not a count of one or more.")
+        data |= {"n": n, "sd": np.where(n == 1, 0, sd)}
+    if request.site is not None:
+        names = _one_spelling(table, request.site)
+        data["site"] = np.where(names == "", None, names)
+    data["time"], time_name = _times(table, request) if table.time else (None, "Time")
+    details = {
+        "energy_name": energy.name,
+        "energy_unit": energy.unit,
+        "response_name": "Cover"
+        if request.has("classes", "points")
+        else split_unit(table.headers[request.response])[0],
+        "response_unit": unit,
+        "time_name": time_name,
+        "rate": request.rate,
+        "simulated": table.simulated,
+        "source": table.source(chosen),
+    }
+    rows = pd.DataFrame({name: column for name, column in data.items() if column is not None})
+    return Survey(table, rows, details, request.energy or request.depth)
 
 
-def _split(header: str) -> tuple[str, str]:
-    """'Light (lux)' is a name and a unit."""
-    match = re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", header)
-    return (match[1], match[2].strip()) if match else (header, "")
+def _contents(obs: Observations) -> str:
+    response = f"The response is {'a growth rate, ' if obs.rate else ''}in {obs.response_unit}".replace("in per", "per")
+    if not obs.has_energy:
+        return f"{obs.n.sum():,.0f} measurements of one growth curve. {response}."
+    energy = f"energy is in {obs.energy_unit}" if obs.energy_unit else "energy has no stated unit"
+    return f"{obs.n.sum():,.0f} measurements at {len(np.unique(obs.energy)):,} energy levels. {response}, and {energy}."
 
 
-def _dated(table: Table, column: str) -> bool:
-    return any(re.search(r"\d[-/. ]\w+[-/. ]\d|[A-Za-z]{3}\.? \d", str(cell)) for cell in table.cells[column].head(50))
+def _times(table: Table, request: Request) -> tuple[Array, str]:
+    """Numbers as they are, clock times as hours, and dates as days after the first; with a name for the axis."""
+    column = table.time[0]
+    texts, codes = cells.present(table, column)
+    written = [text for text in texts[:50] if text]
+    if len(table.time) == 1 and any(clocks.ELAPSED.fullmatch(text) for text in written):
+        hours = np.array([0.0 if text == "0" else clocks.elapsed_hours(text) for text in texts])
+        table.refuse((np.isnan(hours) & [bool(text) for text in texts])[codes], column, "is not a time as h:mm:ss.")
+        table.notes.append(f"Times were read as hours elapsed, from {np.nanmin(hours):g} to {np.nanmax(hours):g}.")
+        return hours[codes], "Time (hours)"
+    compact = written and all(len(text) == 8 and text.isdigit() and text[:2] in ("19", "20") for text in written)
+    if len(table.time) == 1 and not compact and not any(map(DATED.search, written)):
+        return measures.refuse_codes(table, column, cells.numbers(table, column, request.decimal)), table.headers[
+            column
+        ]
+    stamps = cells.dates(table, table.time, request.date_order)
+    return np.asarray((stamps - stamps.min()) / pd.Timedelta(days=1)), "Time (days)"
 
 
-def _times(table: Table, column: str, decimal: str | None, dayfirst: bool | None) -> Array:
-    """Numbers as they are; dates as days after the first."""
-    if not _dated(table, column):
-        return cells.numbers(table, column, decimal)
-    stamps = cells.dates(table, column, dayfirst)
-    return np.asarray((stamps - stamps.min()) / pd.Timedelta(days=1))
-
-
-def _one_spelling(table: Table, names: Any) -> Any:
-    """Site names that differ only in case are one site."""
-    codes, spellings = pd.factorize(names)
+def _one_spelling(table: Table, column: str) -> Any:
+    """A column's labels. Those that differ only in case are one."""
+    codes, spellings = pd.factorize(cells.labels(table, column))
     first: dict[str, str] = {}
     merged = np.array([first.setdefault(name.casefold(), name) for name in spellings], dtype=object)
     if len(first) < len(spellings):
-        table.warn(
-            f"site names that differ only in case were taken as one, such as {spellings[merged != spellings][0]!r}."
-        )
+        table.warn(f"names that differ only in case were taken as one, such as {spellings[merged != spellings][0]!r}.")
     return merged[codes]
-
-
-def _response_unit(table: Table, column: str, values: Array, asked: str | None) -> str:
-    """Percent, unless the user or the data say otherwise."""
-    signed, header, top = cells.percent_signs(table, column), table.headers[column], np.nanmax(values)
-    spelling = {"percent": "%", "pct": "%", "proportion": "fraction"}
-    unit = asked or ("%" if signed.any() else _split(header)[1])
-    unit = spelling.get(unit.lower(), unit.lower() if unit.lower() in CEILINGS else unit)
-    if signed.any():
-        table.refuse(signed & (unit != "%"), column, f"is a percentage, but response_unit is {unit!r}.")
-        bare = ~signed & (values > 0) & (values <= 1) & (asked is None)
-        table.refuse(bare, column, "may be a fraction or a percentage, since other rows have a % sign. Add the sign.")
-    elif not asked and unit in ("", "%") and 0 < top <= 1.5:
-        unit = "fraction"
-        table.warn(
-            f"no value of {header!r} is much above 1, so it is read as a fraction of full cover, not as percent. "
-            "Pass response_unit='fraction', '%' or your own unit to settle it."
-        )
-    elif not unit and top > 100 and not re.search(r"cover|percent|pct|%", header.lower()):
-        unit = "its own units"
-    unit = unit or "%"
-    if unit in CEILINGS:
-        full, other = CEILINGS[unit], "If it is not cover, pass response_unit= with its own unit."
-        table.refuse((values < -full) | (values > 2 * full), column, f"is far outside 0 to {full:g}. {other}")
-        stray = table.cells.index[(values < 0) | (values > full)]
-        if len(stray):  # layered canopies and corrected readings do stray a little
-            table.warn(
-                f"{len(stray):,} values of {header!r} are outside 0 to {full:g}, from row {stray[0]}. They were kept. "
-                f"{other}"
-            )
-    return unit

@@ -11,7 +11,7 @@ from helpers.observed.observations import Observations
 
 DAY = 86_400.0
 BRIGHTEST_DAY = 90.0  # mol m⁻² d⁻¹: no day on Earth gives more
-BRIGHTEST_MOMENT = 4000e-6 * DAY  # the same unit: twice the noon sun, which leaves room for cloud edges and waves
+BRIGHTEST_MOMENT = 5000e-6 * DAY  # the same unit: over twice the noon sun, which leaves room for cloud edges and waves
 
 PREFIXES = {"": 1.0, "µ": 1e-6, "m": 1e-3, "k": 1e3}
 PERIODS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY, "month": YEAR * DAY / 12, "yr": YEAR * DAY}

@@ -1,0 +1,71 @@
+"""What a single cell spells: its text, and whether it is a value, a unit or nothing."""
+
+import datetime as dt
+import re
+import unicodedata
+from typing import Any
+
+import pandas as pd
+
+MISSING = {"", *"na n/a #n/a n.a. nan null none nd n.d. - -- – — . ? <na> nat".split()}  # noqa: SIM905
+MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+DATED = re.compile(  # how a date or a time starts
+    rf"^(?:[a-z]+day,? |[a-z]{{3}},? )?(?:\d+[-/. ]+\d\d?[-/. ]+\d|\d+(?:st|nd|rd|th)?[-/. ]*{MONTH}[-/., ]*\d\d"
+    rf"|{MONTH}[-/. ]+\d\d?\w*[-/, ]+\d\d|\d+:\d\d|\d{{8}}T)",
+    re.IGNORECASE,
+)
+UNIT_WORD = re.compile(
+    r"(?:[nμumcdk]|micro|milli|centi|kilo|mega)?"
+    r"(?:g|m|l|s|w|j|v|e|wh|mol(?:e|es|ar)?|lux|lx|lm|lum|gram|met(?:er|re)|lit(?:er|re)|watt|joule|volt|einstein)s?"
+    r"|(?:%|‰|°|percent(?:age)?|pct|fraction|proportion|tenth|ratio|index|unitless|dimensionless|unit|au|deg(?:ree|c)?"
+    r"|celsius|sec(?:ond)?|min(?:ute)?|h|hr|hour|d|day|wk|week|month|y|yr|year|ft|feet|in|inch(?:es)?|ha|t|tonne|lb|oz"
+    r"|n|no|number|count|ind|indiv(?:idual)?|cell|shoot|plant|stipe|cfu|rfu|od|ntu|ppm|ppb|ppt|psu|fc|k?cal|gdw|gww|gc"
+    r"|dw|ww|fw|afdw|per)s?"
+)
+
+
+def text(cell: Any) -> str:
+    """A cell of any type, as a text file would hold it."""
+    if isinstance(cell, str):
+        return cell.strip()
+    if cell is None or pd.isna(cell) is True:
+        return ""
+    if isinstance(cell, dt.timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(cell, dt.date | dt.time):
+        return cell.isoformat()
+    return str(cell).removesuffix(".0")
+
+
+def plain(cell: object) -> str:
+    """A header or label without its case, spacing or Unicode spelling."""
+    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", str(cell)).replace("\ufeff", "")).strip().casefold()
+
+
+def words(header: str) -> str:
+    """A header in lower-case words, to search: 'kelpCover_2021' is 'kelp cover'."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).replace("%", " percent ")
+    return " ".join(re.findall(r"[^\W\d_]+", plain(spaced)))
+
+
+def is_value(cell: str) -> bool:
+    """A number, a date or a time."""
+    return bool(re.fullmatch(r"[-+−]?[\d.,]*\d(?:[eE][-+]?\d+)? ?%?", cell) or DATED.search(cell))
+
+
+def is_unit(label: str) -> bool:
+    """True of 'g', 'cells/mL' and '10^6 km2', and false of 'Ulva', 'mean' and 'S. latissima'."""
+    known = [bool(UNIT_WORD.fullmatch(word)) for word in re.findall(r"[%‰°]|[^\W\d_]+", plain(label))]
+    if not any(known) or re.match(r"[A-Z]\. ?[a-z]{3}|[A-Z]\d{1,3}$|[\d.,]+ ?[cm]?m\b", label):
+        return False
+    return known[0] or bool(re.search(r"[/^%]|[-−]\d|\bper\b", plain(label)))
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """'Light (lux)' is a name and a unit. 'Cover (Ulva)' is only a name."""
+    for match in reversed(list(re.finditer(r"\s*(?:\(((?:[^()]|\([^()]*\))+)\)|\[([^\]]+)\])", header))):
+        unit = (match[1] or match[2]).strip()
+        if match.start() and is_unit(unit):
+            return header[: match.start()] + header[match.end() :], unit
+    return header, ""
