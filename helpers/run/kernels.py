@@ -11,6 +11,7 @@ from helpers.files.resources import PACKAGE
 LAUNCH = """
 import os, sys
 os.environ["TQDM_DISABLE"] = "1"  # nobody watches the bars, and they would be stored
+os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or the debugger, which is not used, prints a warning
 from ipykernel.kernelapp import launch_new_instance
 sys.path += [sys.argv.pop(1), ""]
 launch_new_instance()

@@ -14,7 +14,6 @@ import nbformat
 
 from helpers.errors import InputError, one_of
 from helpers.files.resources import NOTEBOOKS
-from helpers.files.writing import write_atomically
 from helpers.fitting.parallel import TIMEOUT
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -129,10 +128,6 @@ def _still(book: nbformat.NotebookNode) -> nbformat.NotebookNode:
 
 def as_bytes(book: nbformat.NotebookNode) -> bytes:
     return (nbformat.writes(book) + "\n").encode()
-
-
-def write_notebook(book: nbformat.NotebookNode, path: Path) -> None:
-    write_atomically(path, as_bytes(book))
 
 
 def as_html(book: nbformat.NotebookNode, title: str, code: bool) -> str:
