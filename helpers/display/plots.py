@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from helpers.analysis.checks import predictive_means
 from helpers.analysis.tipping import INTERVAL, threshold_days
 from helpers.arrays import Array, Values
-from helpers.display.style import ACCENT, DOSE, GREY, INK, colour, date_axis, literal
+from helpers.display.style import ACCENT, DOSE, GREY, INK, colour, date_axis, label_points, literal, with_unit
 from helpers.fitting.fit import Fit
 from helpers.model.growth import Model
 from helpers.observed.light import YEAR, Light
@@ -22,11 +22,11 @@ BAND_DRAWS = 1000
 
 
 def energy_label(obs: Observations) -> str:
-    return literal(f"{obs.energy_name} ({obs.energy_unit})")
+    return with_unit(obs.energy_name, obs.energy_unit)
 
 
 def response_label(obs: Observations) -> str:
-    return literal(f"{obs.response_name} ({obs.response_unit})")
+    return with_unit(obs.response_name, obs.response_unit)
 
 
 def parameter_label(name: str, fit: Fit) -> str:
@@ -38,8 +38,11 @@ def parameter_label(name: str, fit: Fit) -> str:
 
 
 def survey(ax: Axes, obs: Observations, x: Values = None) -> None:
-    """Each group's mean and standard deviation, against energy or against `x`."""
-    few, x = len(obs.n) <= 100, obs.energy if x is None else x
+    """Each group's mean and standard deviation, against energy or against `x`. Up to a dozen sites are named."""
+    few = len(obs.n) <= 100
+    x = obs.energy if x is None else x
+    if len(obs.n) == len(obs.sites) <= 12:
+        label_points(ax, [site[:12] for site in obs.site], x, obs.mean)
     if few:
         ax.vlines(x, obs.mean - obs.sd, obs.mean + obs.sd, color=GREY, lw=0.9, zorder=1.5)
     ax.plot(x, obs.mean, "o", color=INK, ms=4 if few else 1.5, label="Site mean ± sd" if few else "Data")
@@ -105,7 +108,7 @@ def against_time(fit: Fit, most: int = 12) -> Figure:
         band(ax, obs.time[here], predicted[here], colour(fit.model.name))
         ax.vlines(obs.time[here], (obs.mean - obs.sd)[here], (obs.mean + obs.sd)[here], color=GREY, lw=0.8)
         ax.plot(obs.time[here], obs.mean[here], "o", color=INK, ms=3)
-        ax.set_title(literal(f"{level:.3g} {obs.energy_unit}"), fontsize=8.5)
+        ax.set_title(literal(f"{level:.3g} {obs.energy_unit}") if obs.has_energy else "", fontsize=8.5)
     for ax in axes.flat[len(levels) :]:
         ax.set_visible(False)
     if fit.noise == "lognormal":

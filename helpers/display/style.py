@@ -1,18 +1,23 @@
 """One look for every figure."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.rcsetup import cycler
+from matplotlib.text import Annotation
 from matplotlib.ticker import FuncFormatter, Locator
+from matplotlib.transforms import Bbox
 
 from helpers.observed.light import LIGHT_UNIT, YEAR, Light
 
 # Okabe and Ito's colour-blind-safe palette. A model keeps its colour everywhere.
 COLOURS = {"step": "#E69F00", "linear": "#009E73", "geometric": "#0072B2", "saturating": "#CC79A7"}
-ACCENT, GREY, INK = "#D55E00", "#8A8A8A", "#222222"
+ACCENT = "#D55E00"
+GREY = "#8A8A8A"
+INK = "#222222"
 DOSE = f"Annual light ({LIGHT_UNIT})"
 
 
@@ -41,6 +46,45 @@ def use_style() -> None:
 def literal(label: object) -> str:
     """A user's label as plain text: matplotlib would read dollar signs as mathematics."""
     return str(label).replace("$", r"\$")
+
+
+def with_unit(name: str, unit: str) -> str:
+    """An axis label. A unit that is not known leaves no empty brackets."""
+    return literal(f"{name} ({unit})" if unit else name)
+
+
+class _Label(Annotation):
+    """A point's name. It finds its place when it is drawn, since only then is the size of the axes known."""
+
+    PLACES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (1, 2.6), (1, -2.6), (-1, 2.6), (1, 4.2))
+
+    def draw(self, renderer: RendererBase) -> None:
+        assert self.axes
+        labels = [text for text in self.axes.texts if isinstance(text, _Label)]
+        taken = [label.get_window_extent(renderer) for label in labels[: labels.index(self)]]
+        taken += [Bbox([point, point]).padded(2) for point in self.axes.transData.transform([one.xy for one in labels])]
+        clashes = {}
+        for place in self.PLACES:
+            self._put(*place)
+            box = self.get_window_extent(renderer)
+            clashes[place] = box.count_overlaps(taken) + 4 - self.axes.bbox.count_contains(box.corners())
+            if not clashes[place]:
+                break
+        self._put(*min(clashes, key=clashes.__getitem__))
+        super().draw(renderer)
+
+    def _put(self, side: float, height: float) -> None:
+        self.xyann = (3.5 * side, 5.5 * height)
+        self.set_horizontalalignment("left" if side > 0 else "right")
+
+
+def label_points(ax: Axes, names: Iterable[str], x: Iterable[float], y: Iterable[float]) -> None:
+    """Write each point's name beside it, clear of the other points and names where there is room."""
+    for name, across, up in zip(names, x, y, strict=True):
+        if np.isfinite([across, up]).all():
+            label = _Label(literal(name), (across, up), (0, 0), textcoords="offset points", size=7, va="center")
+            label.set_in_layout(False)
+            ax.add_artist(label).set_clip_on(False)
 
 
 class _Dates(Locator):

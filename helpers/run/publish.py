@@ -15,14 +15,28 @@ from helpers.run import collection, notebooks
 ROOT = NOTEBOOKS.parent
 
 
-def refresh() -> bool:
-    """Rerun the notebooks in place, and copy the one picture that the README shows."""
-    success = collection.reproduce(None)
-    for path in notebooks.bundled():
-        for cell in nbformat.read(path, 4).cells:
-            if "readme" in cell.metadata.get("tags", []):
+def refresh(names: list[str]) -> bool:
+    """Rerun these notebooks in place, or all of them if none is named."""
+    paths = [notebooks.find(name, Path()) for name in names]
+    success = all([_rerun(path) for path in paths]) if paths else collection.reproduce(None)
+    for path in paths or notebooks.bundled():
+        book = nbformat.read(path, 4)
+        for cell in book.cells:
+            tags = cell.metadata.get("tags", [])
+            if "hide-input" in tags:  # the book reads the tag, and JupyterLab reads this
+                cell.metadata["jupyter"] = {"source_hidden": True}
+            if "readme" in tags and cell.outputs:
                 write_atomically(ROOT / "docs" / "intervals.png", base64.b64decode(cell.outputs[0].data["image/png"]))
+        write_atomically(path, notebooks.as_bytes(book))
     return success
+
+
+def _rerun(path: Path) -> bool:
+    book, error = notebooks.execute(path, {})
+    print(f"{path.stem}: {f'FAILED. {error}' if error else 'done'}")
+    if not error:
+        write_atomically(path, notebooks.as_bytes(book))
+    return not error
 
 
 def build_site(folder: Path) -> None:
@@ -46,7 +60,7 @@ def build_site(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] == ["refresh"]:
-        sys.exit(not refresh())
+    if sys.argv[1:2] == ["refresh"]:
+        sys.exit(not refresh(sys.argv[2:]))
     build_site(ROOT / "site")
     print("Open site/index.html")
