@@ -28,9 +28,10 @@ FURTHER_WITHOUT = ["tanh", "exponential", "proportional"]
 KINDS = THRESHOLDS + NO_THRESHOLD + FURTHER + FURTHER_WITHOUT
 
 
-def layout(kind, rng):
+def layout(kind, rng, sites):
     """The site of each group, its recorded light in units of E_c, and its number of quadrats."""
-    sites = rng.integers(8, 21)
+    usual = rng.integers(8, 21)
+    sites = sites or usual
     quadrats = rng.integers(10, 17)
     span = {"wide light": (0.01, 300), "bright decline": (0.2, 20)}.get(kind, (0.2, 4.5))
     if kind.endswith("transects"):
@@ -63,12 +64,12 @@ def share_of_K(kind, x):
     }.get(kind, geometric)
 
 
-def survey(kind, seed):
+def survey(kind, seed, sites=None):
     """Observations, and the true E_c (which means nothing for a kind without a threshold)."""
     rng = np.random.default_rng([KINDS.index(kind), seed])
     E_c = rng.uniform(0.5, 1.2)
     K = rng.uniform(0.02, 0.08) if kind == "rare" else rng.uniform(0.6, 0.9)
-    site, x, quadrats = layout(kind, rng)
+    site, x, quadrats = layout(kind, rng, sites)
     if kind == "smooth":  # from 0.02 to 10 times the half-saturation light
         x = 0.02 * (x / 0.2) ** 2
 
@@ -103,3 +104,9 @@ def survey(kind, seed):
         return h.Observations.from_replicates(E_c * x, np.bincount(group, response) / quadrats), E_c
     names = None if kind.startswith("lone") else site[group]
     return h.Observations.from_replicates(E_c * x[group], response, names, response_unit=unit), E_c
+
+
+def judged(draws, truth):
+    """Whether the 95% interval holds the truth, and its score: its log width, plus 40 times any miss."""
+    low, high = np.log(np.quantile(draws, [0.025, 0.975]) / truth)
+    return bool(low <= 0 <= high), high - low + 40 * (max(low, 0) + max(-high, 0))

@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import pandas as pd
@@ -26,7 +29,7 @@ class Answer:
 
     observations: Observations
     verdict: str  # threshold; unclear (the data cannot tell); none (the response is flat or falls)
-    trend: str  # what the response does as energy rises: rises, may rise, is flat or falls
+    trend: str  # what the response does as energy rises: "rises", "may rise", "is flat", "falls"...
     bayes_factors: Mapping[str, float]  # for a threshold, against each rival
     E_c: Array  # equally weighted draws, given that there is a threshold, whatever the verdict
     half_K: Array  # draws of the energy at which the steady state is half of K
@@ -124,11 +127,23 @@ class Answer:
             "observations": self.observations.table(),
         }
 
+    def report(self, path: str | Path, overwrite: bool = False) -> Path:
+        """Write the answer, its checks and its methods as one HTML file that works offline."""
+        return Path(_report().write_report(self, path, overwrite))
+
+    def _repr_html_(self) -> str:
+        return str(_report().first_screen(self))
+
     def __str__(self) -> str:
         return "\n".join([" ".join(sentences(self)), *(f"Warning: {text}" for text in self.warnings)])
 
     def __repr__(self) -> str:
         return f"<Answer: {self.verdict}, {self.noise} noise, {len(self.warnings)} warning(s)>"
+
+
+def _report() -> ModuleType:
+    """The one call against the flow of imports: an answer shows itself, but loads matplotlib only when it does."""
+    return import_module("helpers.display.report")
 
 
 def half_K(fit: Fit) -> Array:

@@ -1,7 +1,7 @@
 """Reasons not to take a threshold at face value, in an ecologist's words."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from scipy.special import ndtri
@@ -129,10 +129,12 @@ def about_own_priors(fit: Fit, with_defaults: Fit) -> Iterator[str]:
         )
 
 
-def about_the_sampler(fits: Iterable[Fit]) -> Iterator[str]:
-    fits = list(fits)
-    best = max(fit.log_evidence for fit in fits)
-    if any(ROUGH in fit.warnings and fit.log_evidence > best - 5 for fit in fits):
+def about_the_sampler(fits: Mapping[str, Fit], rivals: Mapping[str, Fit]) -> Iterator[str]:
+    """Only curves that are in the running matter, and of a rival only its evidence."""
+    best = max(fit.log_evidence for fit in [*fits.values(), *rivals.values()])
+    rough = [fit for fit in fits.values() if ROUGH in fit.warnings]
+    rough += [fit for fit in rivals.values() if fit.log_evidence_error > 0.3]
+    if any(fit.log_evidence > best - 5 for fit in rough):
         yield "The sampler found these data hard, and its numbers are rough. Use more particles."
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from helpers.analysis.dates import INTERVAL
-from helpers.analysis.verdict import CONVINCING
+from helpers.analysis.verdict import CONVINCING, FEWEST_LEVELS
 from helpers.analysis.wording import amount, interval, listed, number
 
 if TYPE_CHECKING:
@@ -69,6 +69,8 @@ def _factor(factor: float) -> str:
 def _obstacle(answer: "Answer") -> str:
     factors = answer.bayes_factors
     rival = min(factors, key=factors.__getitem__)
+    if len(np.unique(answer.observations.energy)) < FEWEST_LEVELS:
+        return "there are too few energy levels to show its shape"
     if factors[rival] > CONVINCING:
         return "any threshold probably lies outside the range surveyed"
     return f"{RIVAL_WORDS[rival]} explains them {'better' if factors[rival] < 1 / CONVINCING else 'about as well'}"
@@ -122,7 +124,7 @@ def _limits(answer: "Answer") -> Iterator[str]:
 
 
 def _remedies(answer: "Answer") -> Iterator[str]:
-    if answer.trend == "falls":
+    if answer.trend.endswith("falls"):
         yield (
             "If that column is depth, turn it into light with depth= and attenuation= or secchi=. "
             "Otherwise check that the energy and response columns are not swapped."

@@ -14,14 +14,14 @@ from helpers.analysis import cautions
 from helpers.analysis.answer import Answer, half_K
 from helpers.analysis.comparison import averaged, averaged_threshold
 from helpers.analysis.dates import checked_light
-from helpers.analysis.verdict import CONVINCING, judge
+from helpers.analysis.verdict import CONVINCING, FEWEST_LEVELS, judge, mean_evidence
 from helpers.errors import FitWarning, InputError, one_of
 from helpers.fitting.calibration import child_seed, chosen_seed, fit_posterior
 from helpers.fitting.fit import Fit
 from helpers.model.growth import MODELS, Model, find_model
 from helpers.model.noise import NOISES, noise_parameters, suitable_noise
 from helpers.model.posterior import Posterior, check_fittable
-from helpers.model.priors import check_names, wide_priors
+from helpers.model.priors import STANDARD, check_names, wide_priors
 from helpers.model.rivals import DECLINE, RIVALS, Rival
 from helpers.observed.light import Light
 from helpers.observed.observations import Observations
@@ -42,7 +42,7 @@ def find_threshold(
     particles: int | None = None,
     warn: bool = True,
 ) -> Answer:
-    """Say whether the data show a threshold, and where, averaged over curve shapes. docs/methods.md has the method.
+    """Say whether the data show a threshold, and where, averaged over curve shapes. docs/thresholds.md has the method.
 
     Args:
         obs: What was measured.
@@ -70,10 +70,8 @@ def find_threshold(
             best = max(fits.values(), key=lambda fit: fit.log_evidence)
             doubts += cautions.about_the_curve(best)
             doubts += cautions.about_default_priors(best.observations, E_c)
-            if set(fitter.priors) & set(best.priors):
-                bar.total += 1
-                doubts += cautions.about_own_priors(best, replace(fitter, obs=best.observations, priors={})(best.model))
-    doubts += cautions.about_the_sampler([*fits.values(), *rivals.values()])
+            doubts += _check_own_priors(fitter, best)
+    doubts += cautions.about_the_sampler(fits, rivals)
     to_dose = 1.0
     try:
         to_dose = to_dose if light is None else dose_factor(obs, warn=False)
@@ -130,23 +128,35 @@ class _Fitter:
 
 def _fit_rising_part(fitter: _Fitter, shapes: Mapping[str, Model]) -> tuple[dict[str, Fit], dict[str, Fit], list[str]]:
     """The fits, their rivals, and any warning of a decline. No model can decline, so that part is left out."""
-    curves = {**shapes, **RIVALS}
-    fits = {name: fitter(model) for name, model in curves.items()}
-    humped = fits.pop("humped")
-    doubts = []
-    if humped.log_evidence - max(fit.log_evidence for fit in fits.values()) > math.log(CONVINCING):
-        energy = fitter.obs.energy
-        peak = energy[np.median(humped.predict(energy), axis=1).argmax()]
-        a_fifth_down = np.median(humped.values["E_fall"]) * 0.25 ** (1 / DECLINE)
-        rising = energy <= max(peak, a_fifth_down)
-        refit = len(np.unique(energy[rising])) >= 4 and not rising.all()
-        doubts.append(cautions.decline(fitter.obs, peak, rising if refit else None))
-        if refit:
-            fitter.bar.total += len(fits)
-            fitter = replace(fitter, obs=fitter.obs.select(rising))
-            fits = {name: fitter(curves[name]) for name in fits}
-    rivals = {name: fits.pop(name) for name in RIVALS if name in fits}
-    return fits, rivals, doubts
+    fits = {name: fitter(model) for name, model in shapes.items()}
+    rivals = {name: fitter(model) for name, model in RIVALS.items()}
+    humped = rivals.pop("humped")
+    obs = fitter.obs
+    peak = obs.energy[np.median(humped.predict(obs.energy), axis=1).argmax()]
+    a_fifth_down = np.median(humped.values["E_glare"]) * 0.25 ** (1 / DECLINE)
+    rising = obs.energy <= max(peak, a_fifth_down)
+    near_peak = rising & (obs.energy >= peak / 1.5)
+    seen = not rising.all() and obs.mean[~rising].mean() < 0.85 * obs.mean[near_peak].mean()
+    others = [mean_evidence(list(fits.values())), *(fit.log_evidence for fit in rivals.values())]
+    if not seen or humped.log_evidence - max(others) < math.log(CONVINCING):
+        return fits, rivals, []
+    if len(np.unique(obs.energy[rising])) < FEWEST_LEVELS:
+        return fits, rivals, [cautions.decline(obs, peak, None)]
+    fitter.bar.total += len(fits) + len(rivals)
+    fitter = replace(fitter, obs=obs.select(rising))
+    fits = {name: fitter(fit.model) for name, fit in fits.items()}
+    rivals = {name: fitter(fit.model) for name, fit in rivals.items()}
+    return fits, rivals, [cautions.decline(obs, peak, rising)]
+
+
+def _check_own_priors(fitter: _Fitter, best: Fit) -> list[str]:
+    """Fit the most probable shape again without the user's priors, other than those that have no default."""
+    needed = {name: prior for name, prior in fitter.priors.items() if name not in STANDARD}
+    if not set(best.priors) & (set(fitter.priors) - set(needed)):
+        return []
+    fitter.bar.total += 1
+    with_defaults = replace(fitter, obs=best.observations, priors=needed)(best.model)
+    return list(cautions.about_own_priors(best, with_defaults))
 
 
 def _shapes(models: str | Model | Iterable[str | Model] | None) -> dict[str, Model]:

@@ -1,7 +1,7 @@
 """Is there a threshold at all? The evidence for one, against responses that have none."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,24 +11,25 @@ from helpers.arrays import Array
 from helpers.fitting.fit import Fit
 
 CONVINCING = 3  # the Bayes factor that a claim needs
+FEWEST_LEVELS = 4  # with fewer, one bare site could be bare for any reason
 RISE = 1.5  # a curve rises if it is this many times as high at the brightest site as at the dimmest
 
 
 @dataclass(frozen=True)
 class Judgement:
     verdict: str  # threshold, unclear or none
-    trend: str  # rises, may rise, is flat or falls
+    trend: str  # rises, may rise, is flat, falls, or is flat or falls
     bayes_factors: Mapping[str, float]  # for a threshold, against each rival
 
 
 def judge(fits: Mapping[str, Fit], rivals: Mapping[str, Fit], E_c: Array) -> Judgement:
     """A threshold must beat every rival, and lie among the data. To say that there is none, a rise must be unlikely."""
     evidence = {name: fit.log_evidence for name, fit in rivals.items()}
-    ours = float(logsumexp([fit.log_evidence for fit in fits.values()]) - math.log(len(fits)))
+    ours = mean_evidence(list(fits.values()))
     factors = {name: math.exp(min(ours - theirs, 700)) for name, theirs in evidence.items()}
     energy = next(iter(fits.values())).observations.energy
     located = energy[energy > 0].min() < np.median(E_c) < energy.max()
-    if located and min(factors.values()) > CONVINCING:
+    if located and len(np.unique(energy)) >= FEWEST_LEVELS and min(factors.values()) > CONVINCING:
         return Judgement("threshold", "rises", factors)
 
     rising = max(ours, evidence["smooth"]) - max(evidence["flat"], evidence["falling"])
@@ -39,8 +40,15 @@ def judge(fits: Mapping[str, Fit], rivals: Mapping[str, Fit], E_c: Array) -> Jud
     odds = [fit.log_evidence - math.log(len(fits)) for fit in fits.values()] + list(evidence.values())
     if softmax(odds) @ [_share_rising(fit) for fit in everything] > 1 / (1 + CONVINCING):
         return Judgement("unclear", "may rise", factors)
-    falls = evidence["falling"] - evidence["flat"] > math.log(CONVINCING)
-    return Judgement("none", "falls" if falls else "is flat", factors)
+    fall = evidence["falling"] - evidence["flat"]
+    if fall > 2 * math.log(CONVINCING):
+        return Judgement("none", "falls", factors)
+    return Judgement("none", "is flat or falls" if fall > math.log(CONVINCING) else "is flat", factors)
+
+
+def mean_evidence(fits: Sequence[Fit]) -> float:
+    """The log evidence for a set of shapes that were equally likely beforehand."""
+    return float(logsumexp([fit.log_evidence for fit in fits]) - math.log(len(fits)))
 
 
 def _share_rising(fit: Fit) -> float:

@@ -176,6 +176,7 @@ def wide_priors(obs: Observations, noise: str) -> dict[str, Any]:
         "E_half": LogUniform(dimmest / 10, 10 * brightest),
         "E_k": LogUniform(dimmest / 10, 10 * brightest),
         "E_fall": LogUniform(dimmest, 3 * brightest),
+        "E_glare": LogUniform(math.sqrt(dimmest * brightest), 1.2 * brightest),
         "bend": LogUniform(1, 4),
         "steepness": LogUniform(0.5, 6),
     }

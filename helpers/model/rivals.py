@@ -34,9 +34,9 @@ def smooth(E: Values, K: Values, E_k: Values, bend: Values) -> Values:
     return K / (1 + (E_k / (E + 1e-30 * E_k)) ** bend) ** (1 / bend)
 
 
-def humped(E: Values, E_c: Values, K: Values, E_fall: Values) -> Values:
-    """The Geometric steady state, halved by the time that light reaches E_fall."""
-    return falling(E, parts.geometric_state(E, E_c, K), E_fall, DECLINE)
+def humped(E: Values, E_c: Values, K: Values, E_glare: Values) -> Values:
+    """The Geometric steady state, halved by the time that light reaches E_glare."""
+    return falling(E, parts.geometric_state(E, E_c, K), E_glare, DECLINE)
 
 
 RIVALS: Mapping[str, Rival] = {
