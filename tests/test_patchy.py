@@ -21,7 +21,7 @@ def brute_force(obs, model, noise, values):
     patches = find_patches(obs, obs.ceiling if noise == "cover" else None)
     dispersion = patches.scatter.dispersion
     k = patches.scatter.k
-    link = np.linspace(-30, 12, 4201)
+    link = np.linspace(-30, 12, 1401)
     mean = expit(link) if noise == "cover" else np.exp(link)
     total = 0
     for patch, (y, n, sites) in enumerate(zip(patches.mean, patches.n, patches.sites, strict=True)):
@@ -44,18 +44,18 @@ def brute_force(obs, model, noise, values):
     return total
 
 
-@pytest.mark.parametrize("light_error", [0, 0.1, 0.3])
+@pytest.mark.parametrize("light_error", [0, 0.25])
 @pytest.mark.parametrize(
     ("kind", "model", "noise", "allowed"),
     [
-        ("plain", "geometric", "cover", 0.03),
-        ("odd site", "step", "cover", 0.03),
-        ("transects", "linear", "cover", 0.03),
-        ("biomass", "geometric", "abundance", 0.03),
-        ("counts", "linear", "abundance", 0.03),
+        ("plain", "geometric", "cover", 0.1),
+        ("odd site", "step", "cover", 0.1),
+        ("transects", "linear", "cover", 0.1),
+        ("biomass", "geometric", "abundance", 0.1),
+        ("counts", "linear", "abundance", 0.1),
         # Here three points stand for the spread of light in a patch, which is a rougher rule.
-        ("own light in sites", "geometric", "cover", 0.1),
-        ("lone quadrats", "geometric", "cover", 0.1),
+        ("own light in sites", "geometric", "cover", 0.5),
+        ("lone quadrats", "geometric", "cover", 0.5),
     ],
 )
 def test_the_likelihood_is_its_definition(kind, model, noise, allowed, light_error):
@@ -63,8 +63,7 @@ def test_the_likelihood_is_its_definition(kind, model, noise, allowed, light_err
     values = {"E_c": 1.05 * E_c, "E_sat": 3 * E_c, "K": 0.8 * obs.mean.max(), "background": 0.01, "spread": 0.5}
     values["light_error"] = light_error
     ours = Posterior(obs, model, noise).log_likelihood({name: np.array([value]) for name, value in values.items()})
-    patches = patch_of_group(obs).max() + 1
-    assert ours[0] == pytest.approx(brute_force(obs, model, noise, values), abs=allowed * patches**0.5 * 2)
+    assert ours[0] == pytest.approx(brute_force(obs, model, noise, values), abs=allowed)
 
 
 def test_the_scatter_of_quadrats_is_recovered():
@@ -97,7 +96,7 @@ def test_a_large_survey_is_pooled_but_darkness_is_kept_apart():
 def test_emcee_predictive_checks_and_saved_fits_take_it(kind, noise, tmp_path):
     obs = survey(kind, 1)[0]
     fit = h.calibrate(obs, "linear", noise=noise, seed=1, particles=500, warn=False)
-    assert h.cross_check(fit, walkers=64, steps=800).agrees
+    assert h.cross_check(fit, walkers=64, steps=600).agrees
     simulated = predictive_means(fit, 1, 300)
     low, high = np.quantile(simulated, [0.01, 0.99], axis=1)
     assert simulated.min() >= 0

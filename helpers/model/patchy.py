@@ -24,9 +24,9 @@ Curve = Callable[[Array, Mapping[str, Values]], Array]  # the expected response 
 
 TAILS = 3  # degrees of freedom of the offsets
 FULLEST = 0.99  # a curve at full cover is held here, since its logit would be infinite
-STEP = 0.02
+STEP = 0.01
 LEVELS = np.arange(-16, 9, STEP)  # on the link scale
-SPREADS = np.geomspace(0.05, 5, 80)
+SPREADS = np.geomspace(0.05, 5, 50)
 NODES, NODE_WEIGHTS = np.polynomial.legendre.leggauss(12)
 REACH = 3.5  # of the integral over light error, in sd
 # Three points that stand for a normal spread of light inside a patch.
@@ -105,11 +105,15 @@ class Patchy:
         return np.asarray(sum(parts))
 
     def _chance(self, level: Array, values: Mapping[str, Values]) -> Array:
-        """The likelihood of each patch's mean, from the nearest entry of the table."""
-        spread = np.rint(np.log(values["spread"] / SPREADS[0]) / np.log(SPREADS[1] / SPREADS[0])).astype(np.intp)
+        """The likelihood of each patch's mean: at the nearest of LEVELS, and between two of SPREADS."""
+        spread = np.log(values["spread"] / SPREADS[0]) / np.log(SPREADS[1] / SPREADS[0])
+        row = np.minimum(spread.astype(np.intp), len(SPREADS) - 2)
         link = self._link(level)
-        place = (link * (1 / STEP) + (0.5 - LEVELS[0] / STEP)).astype(np.intp)
-        chance = self._table.take((self._rows + spread) * len(LEVELS) + place, mode="clip")
+        column = (link * (1 / STEP) + (0.5 - LEVELS[0] / STEP)).astype(np.intp)
+        place = (self._rows + row) * len(LEVELS) + column
+        narrower = self._table.take(place, mode="clip")
+        wider = self._table[len(LEVELS) :].take(place, mode="clip")
+        chance = narrower + (spread - row) * (wider - narrower)
         return np.where(np.isnan(link), np.nan, chance) if np.isnan(link.sum()) else chance
 
     def _link(self, level: Array) -> Array:
