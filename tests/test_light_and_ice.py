@@ -24,8 +24,9 @@ def test_the_calendar():
     assert (SUN.day("04-01"), SUN.day("01-01"), SUN.day("03-31")) == (0, 275, 364)
     assert SUN.day("02-29") == SUN.day("02-28") == SUN.day(dt.date(2024, 3, 1)) - 1
     assert all(SUN.day(SUN.date(day, numeric=True)) == day for day in range(365))
-    with pytest.raises(h.InputError, match="MM-DD"):
-        SUN.day("18-01")
+    for wrong in ("18-01", "4/1/2026", "02-30", "April"):
+        with pytest.raises(h.InputError, match="MM-DD"):
+            SUN.day(wrong)
 
 
 def test_another_ice_season_keeps_the_light():
@@ -40,6 +41,21 @@ def test_light_from_latitude():
     assert north.daily[north.day("12-21")] == 0 and 50 < north.daily.max() < 80
     deep = h.light_from_latitude(75, "10-01", attenuation=0.2, depth=10, sky=0.5)
     np.testing.assert_allclose(deep.daily, north.daily * 0.5 * np.exp(-2))
+
+
+def test_modelled_light_at_the_pole_matches_a_calculation_by_hand():
+    height = np.sin(np.radians(23.44 + 0.04))  # at the solstice the sun circles at one height, raised by refraction
+    watts = 1098 * height * np.exp(-0.059 / height)
+    assert h.light_from_latitude(90, "10-01").daily.max() == pytest.approx(watts * 86400 * 2.1e-6, rel=0.005)
+    with pytest.warns(h.DataWarning, match="act only together"):
+        assert h.light_from_latitude(90, "10-01", depth=10).warnings
+
+
+@pytest.mark.parametrize(
+    "date", ["1-Apr", "Apr-01", "1 April 2021", "2026-04-01 00:00:00", "01-Apr-26", dt.datetime(2026, 4, 1)]
+)
+def test_a_month_and_day_as_a_spreadsheet_keeps_them(date):
+    assert SUN.day(date) == 0
 
 
 def test_daily_series_are_used_whole_or_fitted():
@@ -107,3 +123,80 @@ def test_yearly_dates():
 def test_ice_fractions_are_not_taken_as_percent():
     with pytest.raises(h.InputError, match="scale='tenths' or 'fraction'"):
         h.read_ice(pd.DataFrame({"date": ["2001-01-01"], "ice": [0.9]}), "date", "ice", freeze_up="04-01")
+
+
+def winter(icy, clear, column="ice", **options):
+    cells = [icy] * 250 + [clear] * 115
+    frame = pd.DataFrame({"date": pd.date_range("2021-04-01", periods=365), column: cells})
+    return h.read_ice(frame, "date", column, freeze_up="04-01", **options).day[0]
+
+
+@pytest.mark.parametrize(("first", "cover"), list(zip("23456789", [20, 50, 75, 95, 30, 60, 100, 100], strict=True)))
+def test_each_wmo_code_has_its_cover(first, cover):
+    assert winter(f"{first}1/00", "0////", scale="wmo", threshold=cover) == 250
+    assert cover == 100 or winter(f"{first}1/00", "0////", scale="wmo", threshold=cover + 1) == 0
+
+
+def test_the_ice_scale_may_come_from_the_header():
+    assert winter(9, 1, "Ice (tenths)") == winter(0.9, 0.1, "ice_fraction") == winter("80000", "00000", "WMO") == 250
+    assert winter(90, 0, "ice_fraction") == winter(90, None, blank_is_zero=True) == 250
+    assert np.isnan(winter(90, 120, missing="120")) and np.isnan(winter(90, -9999))
+    with pytest.raises(h.InputError, match="not an ice concentration in fraction"):
+        winter(90, 0, scale="fraction")
+
+
+def days(column, value, **options):
+    frame = pd.DataFrame({"date": pd.date_range("2021-06-01", periods=9), column: value})
+    return h.read_light(frame, "date", column, **options)
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "options"),
+    [
+        ("PAR", 8.64, {}),
+        ("PAR", 100, {"unit": "uE/m2/s"}),
+        ("PAR (mol/m2)", 8.64, {}),
+        ("PAR (mmol m-2 d-1)", 8640, {}),
+        ("PAR (mol m-2 h-1)", 0.36, {}),
+        ("PAR (mol m-2 yr-1)", 8.64 * 365, {}),
+        ("PAR (µmol m-2 s-1)", 80, {"factor": 1.25}),
+        ("PAR (µmol m-2 s-1)", 100, {"factor": 0.0864}),  # is not converted twice
+        ("Sun (W/m2)", 50, {"factor": "2"}),
+        ("Sun (MJ m-2 d-1)", 4.32, {"factor": 2}),
+        ("Light (lux)", 8640, {"factor": 0.001, "unit": "mol/m2/d"}),
+        ("Sensor (mV)", 4.32, {"factor": 2}),
+    ],
+)
+def test_daily_light_in_any_unit(column, value, options):
+    np.testing.assert_allclose(days(column, value, **options), 8.64)
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "options", "complaint"),
+    [
+        ("PAR", 300, {}, "impossible as a whole day"),
+        ("PAR", 3, {"unit": "furlongs"}, "unit cannot be"),
+        ("PAR (% of surface)", 3, {}, "share of the surface"),
+        ("Sensor (mV)", 3, {}, "does not convert"),
+        ("Light", 3, {"unit": "klux"}, "not PAR"),
+    ],
+)
+def test_light_that_cannot_be_converted_is_refused(column, value, options, complaint):
+    with pytest.raises(h.InputError, match=complaint):
+        days(column, value, **options)
+
+
+def test_mixed_loggers_are_not_averaged():
+    both = pd.concat([logger().assign(site="A"), logger().assign(site="B", PAR=5)])
+    with pytest.raises(h.InputError, match="'site' tells them apart"):
+        h.read_light(both, "time", "PAR")
+    np.testing.assert_allclose(h.read_light(both, "time", "PAR", where="site=B"), 0.432)
+    np.testing.assert_allclose(h.read_light(pd.concat([logger(), logger()]), "time", "PAR"), 8.64)
+    hourly = logger().iloc[::4].assign(PAR=50, hour=lambda rows: rows.time.dt.hour, time=lambda rows: rows.time.dt.date)
+    with pytest.raises(h.InputError, match="'hour' tells them apart"):
+        h.read_light(hourly, "time", "PAR")
+    both["time"] += pd.to_timedelta((both.site == "B").astype(int), unit="min")
+    daily = h.read_light(both, "time", "PAR")
+    assert "'A', 'B', which were read as one" in daily.attrs["warnings"][0]
+    longer = days("PAR (µmol/m2/s)", 100)
+    assert "mean over day and night" in h.light_from_daily(longer, "04-01").warnings[0]

@@ -41,17 +41,16 @@ def blanks(table: Table, column: str) -> Mask:
 
 def percent_signs(table: Table, column: str) -> Mask:
     """Which rows are written with a percent sign."""
-    cells = table.cells[column].tolist()
-    return np.array([isinstance(cell, str) and "%" in cell for cell in cells])
+    return np.array([isinstance(cell, str) and "%" in cell for cell in table.cells[column].tolist()])
 
 
 def numbers(table: Table, column: str, decimal: str | None = None, blank_is_zero: bool = False) -> Array:
     """Numbers, with NaN for a missing one. '45%' is 45."""
     codes, found = pd.factorize(table.cells[column], use_na_sentinel=False)
-    stored = found.tolist()
+    stored = list(map(_formatted, found.tolist())) if table.sheet else found.tolist()
     absent = MISSING | {code.lower() for code in table.missing}
     cells = ["" if type(cell) is float else text(cell) for cell in stored]  # a stored number has no spelling
-    cells = ["" if cell.lower() in absent else _tidy(cell) for cell in cells]
+    cells = [_tidy(cell) if cell and cell.lower() not in absent else "" for cell in cells]
     mark = one_of("decimal", decimal, ".,") if decimal else _decimal_mark(table, column, cells, codes)
     other, grouped = "," if mark == "." else ".", re.compile(GROUPED[mark])
 
@@ -59,7 +58,7 @@ def numbers(table: Table, column: str, decimal: str | None = None, blank_is_zero
         """Infinity stands for a cell that is no number."""
         if not cell:
             return original if type(original) is float else np.nan
-        if other in cell and not (other == "." and table.sheet and "%" in original):
+        if other in cell:
             cell = cell.replace(other, "") if grouped.fullmatch(cell) else "inf"
         try:
             return float(cell.replace(",", ".").replace("_", "?"))
@@ -78,6 +77,12 @@ def numbers(table: Table, column: str, decimal: str | None = None, blank_is_zero
     return values
 
 
+def _formatted(cell: Any) -> Any:
+    """A workbook's percentage is a stored number, whatever the decimal mark of the text beside it."""
+    is_percent = isinstance(cell, str) and re.fullmatch(r"-?\d+(\.\d+)?(e-\d+)?%", cell)
+    return float(cell[:-1]) if is_percent else cell
+
+
 def _tidy(cell: str) -> str:
     """Without a percent sign, a typographic minus, or spaces and apostrophes between thousands."""
     cell = cell.removesuffix("%").rstrip().replace("−", "-") or cell
@@ -86,9 +91,13 @@ def _tidy(cell: str) -> str:
 
 def _decimal_mark(table: Table, column: str, cells: list[str], codes: Indices) -> str:
     """The mark that this column proves; failing that, the one that the other columns do."""
-    if "," not in "".join(cells) and table.layout != ";":
+    written = "".join(cells)
+    if "," not in written and not ("." in written and (table.layout == ";" or table.sheet)):
         return "."
-    neighbours = [_tidy(cell.strip()) for cell in table.cells.head(1000).to_numpy().ravel() if isinstance(cell, str)]
+    nearby = table.cells.head(1000).to_numpy().ravel()
+    neighbours = [
+        _tidy(cell.strip()) for cell in (map(_formatted, nearby) if table.sheet else nearby) if type(cell) is str
+    ]
     for evidence in (cells, neighbours):
         marks = [
             "," if re.fullmatch(GROUPED[","], cell) else "." if re.fullmatch(GROUPED["."], cell) else match[1]

@@ -12,7 +12,7 @@ from helpers.files import options
 from helpers.files.spelling import words
 
 CLOCK = re.compile(r"(?<!\d)(\d\d?)[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?(?:\s*([ap])\.?\s?m\b\.?)?", re.I)
-ZONE = re.compile(r"\s*\(?(Z\b|[A-Z]{1,4}[TCK]\b)?\s*([+-]\d\d?(?::?\d\d)?\b)?\)?\s*(?:\[?[A-Z][a-z]+/[\w/]+\]?)?")
+ZONE = re.compile(r"\s*\(?(Z\b|[A-Z]{1,4}[TCKZ]\b)?\s*([+-]\d\d?(?::?\d\d)?\b)?\)?\s*(?:\[?[A-Z][a-z]+/[\w/]+\]?)?")
 ELAPSED = re.compile(r"(?:(\d+)(?: days?,? |\.))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 OTHER_CLOCKS = (  # 20210514T191500, 14.05.2021 19.15, and a bare hour
     re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)[T _]?(\d\d)(\d\d)(\d\d)?((?:\D.*)?)"),
@@ -21,6 +21,7 @@ OTHER_CLOCKS = (  # 20210514T191500, 14.05.2021 19.15, and a bare hour
 )
 # Hours ahead of UTC. A name matters only in a column that holds several, so summer time is what these are for.
 ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "IST": 1, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
+ZONES |= {"MEZ": 1, "MESZ": 2}
 WINTER = {"N": -3.5, "A": -4, "E": -5, "C": -6, "M": -7, "P": -8, "AK": -9, "H": -10, "AC": 9.5, "AE": 10, "NZ": 12}
 OFFSETS = ZONES | {f"{zone}{kind}T": hours + (kind == "D") for zone, hours in WINTER.items() for kind in "SD"}
 PARTS = (r"years?|yr|yyyy|yy|y", r"months?|mon?|mth", r"days?|dd|d|doy|yday|jday|jd|julian.*|day of.*")
@@ -97,7 +98,10 @@ def join(columns: dict[str, pd.Series]) -> tuple[pd.Series, bool]:
     def is_clock(header: str) -> bool:
         return any(CLOCK.match(cell) for cell in columns[header].head(50))
 
-    headers = sorted(columns, key=is_clock)
+    columns = {header: cells.map({cell: _whole(cell) for cell in cells.unique()}) for header, cells in columns.items()}
+    headers = list(columns)
+    if is_clock(headers[0]):
+        headers.append(headers.pop(0))
     by_name = sorted((header for header in headers if rank(header) >= 0), key=rank)
     if [rank(header) for header in by_name] in ([0, 1, 2], [0, 2]) and not (len(by_name) == 2 and "MM" in headers):
         headers = by_name + [header for header in headers if header not in by_name]
@@ -112,6 +116,12 @@ def join(columns: dict[str, pd.Series]) -> tuple[pd.Series, bool]:
     text = day + " " + _time_text(rest) if rest else day
     blank = np.any([column == "" for column in columns.values()], axis=0)
     return text.mask(blank, ""), rank(headers[0]) == 0
+
+
+def _whole(cell: str) -> str:
+    """'4.0' is '4'."""
+    value = options.number(cell)
+    return str(int(value)) if value is not None and value.is_integer() and not cell.isdigit() else cell
 
 
 def _time_text(parts: list[pd.Series]) -> pd.Series:

@@ -32,7 +32,11 @@ def parse(texts: Sequence[str], order: str | None, refuse: Refuse, note: Callabl
     dates = _read([one and one[0] for one in fields], [one and one[1] for one in fields], order, refuse_days, note)
     seconds[spelt] = [np.nan if date is None else (date.toordinal() - 719_163) * 86400 for date in dates[spelt]]
     seconds = seconds[codes] + np.array([clocks.time_of_day(time) for time in times])
-    refuse(np.isnan(seconds) & np.array([bool(text) for text in texts]), "is not a date. Write it as YYYY-MM-DD.")
+    refuse(
+        np.isnan(seconds) & np.array([bool(text) for text in texts]),
+        "is not a date. Write it as YYYY-MM-DD, or check date_order=.",
+        "date_order",
+    )
     seconds += clocks.to_one_clock(zones, refuse, note)
     stamps = np.round(np.nan_to_num(seconds) * 1e3).astype(np.int64).astype("datetime64[ms]")
     return np.where(np.isnan(seconds), np.datetime64("NaT"), stamps).astype("datetime64[us]")
@@ -106,17 +110,13 @@ def _more_natural(dates: list[Any], rival: list[Any]) -> bool:
 
 
 def _dates(fields: Sequence[Fields | None], orders: Sequence[str | None]) -> list[Any]:
-    """None for a date that does not exist. Two-digit years are not in the future, and lie close together."""
+    """None for a date that does not exist."""
     places = {"year": (0, 1, 2), "month": (2, 0, 1), "day": (2, 1, 0)}
     arranged = [
         [one[place] for place in places[order]] if one and order in places else None
         for one, order in zip(fields, orders, strict=True)
     ]
-    short = {int(one[0]) for one in arranged if one and len(one[0]) == 2}
-    latest = dt.date.today().year + 1
-    years = {year: 2000 + year if 2000 + year <= latest else 1900 + year for year in short}
-    if short and max(short) - min(short) < max(years.values()) - min(years.values()):
-        years = {year: 1900 + year for year in short}
+    years = _centuries({int(one[0]) for one in arranged if one and len(one[0]) == 2})
 
     def date(year: str, month: str, day: str) -> dt.date | None:
         try:
@@ -125,3 +125,10 @@ def _dates(fields: Sequence[Fields | None], orders: Sequence[str | None]) -> lis
             return None
 
     return [date(*one) if one else None for one in arranged]
+
+
+def _centuries(short: set[int]) -> dict[int, int]:
+    """Full years for two-digit ones: as close together as they can be, then as late, but not beyond next year."""
+    pivots = range(dt.date.today().year - 1999, -2, -1)
+    choices = [{year: year + (2000 if year <= pivot else 1900) for year in short} for pivot in pivots]
+    return min(choices, key=lambda years: max(years.values(), default=0) - min(years.values(), default=0))

@@ -1,6 +1,6 @@
 """Choose the delimiter or sheet that holds the wanted columns, and gather its rows."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any, NoReturn
@@ -76,7 +76,7 @@ def _raising(error: InputError) -> Rows:
     raise error
 
 
-def _explain(name: str, heads: dict[str, Head] | Any, wanted: list[str], damage: InputError | None) -> NoReturn:
+def _explain(name: str, heads: Mapping[str, Head], wanted: list[str], damage: InputError | None) -> NoReturn:
     """Name the column that is missing, and list those of the rows that come nearest to being the header."""
 
     def nearness(cells: list[str]) -> tuple[int, int]:
@@ -91,28 +91,37 @@ def _explain(name: str, heads: dict[str, Head] | Any, wanted: list[str], damage:
     lacking = next(column for column in wanted if not headers.position(column) and not headers.matches(column, best))
     sheets = [f"The columns of {one} are: {headers.listed(cells)}." for one, cells in nearest.items() if one[1:]]
     columns = " ".join(sheets) or f"Its columns are: {headers.listed(best)}."
-    raise InputError(f"{name} has no column called {lacking!r}. {columns}")
+    hint = " Positions count from 1." if lacking.lstrip("#") == "0" else ""
+    raise InputError(f"{name} has no column called {lacking!r}. {columns}{hint}")
 
 
 def gather(name: str, grid: Grid, wanted: set[int], limit: int, as_text: bool) -> pd.DataFrame:
     """The data rows, indexed by row number, with columns by place."""
     rows = _data_rows(name, grid, limit, as_text)
     numbers: list[int] = []
-    columns: dict[int, list[Any]] = {place: [] for place in range(len(grid.header.names))}
-    while block := list(islice(rows, BLOCK)):
-        numbers.extend(number for number, _ in block)
+    width = len(grid.header.names)
+    columns: dict[int, list[Any]] = {place: [] for place in range(width)}
+    while True:
+        flat: list[Any] = []  # one list, since a list a row would keep the garbage collector busy
+        for number, row in islice(rows, BLOCK):
+            numbers.append(number)
+            flat += row
+        if not flat:
+            break
         for place in list(columns):
-            codes, cells = pd.factorize(np.array([row[place] for _, row in block], dtype=object), use_na_sentinel=False)
+            codes, cells = pd.factorize(np.array(flat[place::width], dtype=object), use_na_sentinel=False)
             columns[place].append(cells[codes])  # one copy of each repeated cell
-            if place not in wanted and len(block) == BLOCK and len(cells) > FEW:
+            if place not in wanted and len(codes) == BLOCK and len(cells) > FEW:
                 del columns[place]
     if not numbers:
         raise InputError(f"{name} has a header but no rows.")
-    return pd.DataFrame({place: np.concatenate(parts) for place, parts in columns.items()}, numbers, dtype=object)
+    return pd.DataFrame(
+        {place: np.concatenate(parts) for place, parts in columns.items()}, np.array(numbers), dtype=object
+    )
 
 
 def _data_rows(name: str, grid: Grid, limit: int, as_text: bool) -> Iterator[tuple[int, list[Any]]]:
-    """Each at least as wide as the header. Blank rows, and the header where it is repeated, are passed over."""
+    """Each as wide as the header. Blank rows, and the header where it is repeated, are passed over."""
     heading = [grid.head[row][1] for row in grid.header.rows]
     width = len(grid.header.names)
     for number, cells in chain(grid.head[grid.header.rows.stop :], grid.rest):
@@ -124,11 +133,9 @@ def _data_rows(name: str, grid: Grid, limit: int, as_text: bool) -> Iterator[tup
             cells = [text(cell) for cell in cells]
         if cells.count("") == len(cells):
             continue
-        if len(cells) < width:
-            cells = cells + [""] * (width - len(cells))
-        elif len(cells) > width and any(map(text, cells[width:])):
+        if len(cells) > width and any(map(text, cells[width:])):
             raise InputError(
                 f"{name}, row {number}: there are {len(cells)} cells, but the header has {width}. "
                 f"Is there a {grid.layout!r} inside a number or a name? Put such cells in quotes."
             )
-        yield number, cells
+        yield number, cells if len(cells) == width else (cells + [""] * width)[:width]

@@ -83,7 +83,7 @@ def find(head: Head, wanted: Sequence[str]) -> Header | None:
         return None
     usual = median_high(sizes)
     # R and pandas leave the first cell of the header blank.
-    row = next(row for row, cells in enumerate(head) if filled(cells) >= usual or filled(cells[1:]) == usual - 1 > 1)
+    row = next(row for row, cells in enumerate(head) if filled(cells) >= usual or filled(cells[1:]) == usual - 1 > 0)
     named_so = wanted and all(matches(column, head[row]) for column in wanted)
     if not _is_data(head[row], head[row + 1 :]) or (named_so and not any(map(DATED.search, head[row]))):
         return _with_units(head, row)

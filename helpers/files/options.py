@@ -33,7 +33,9 @@ def number(value: Any) -> float | None:
 
 def amount(value: Any) -> Any:
     """A number that arrived as text becomes one. Anything else is left for `in_range` to judge."""
-    return number(value) if isinstance(value, str) and number(value) is not None else value
+    if not isinstance(value, str) or number(value) is None:
+        return value
+    return int(value) if value.isdecimal() else number(value)
 
 
 def flag(option: str, value: Any) -> bool:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from helpers.arrays import Mask
+from helpers.arrays import Indices, Mask
 from helpers.errors import InputError
 from helpers.files import options
 from helpers.files.headers import listed
@@ -44,8 +45,12 @@ def _pick(table: Table, column: str, value: Any, opposite: bool) -> Table:
     cells, codes = distinct(table.cells[column])
 
     def equal(wanted: str) -> Mask:
-        target, amount = plain(wanted), options.number(wanted)
-        same = [plain(cell) == target or (amount is not None and options.number(cell) == amount) for cell in cells]
+        target = plain(wanted).rstrip(".")
+        amount = options.number(wanted)
+        same = [
+            plain(cell).rstrip(".") == target or (amount is not None and options.number(cell) == amount)
+            for cell in cells
+        ]
         return np.array(same)[codes]
 
     values = [value] if isinstance(value, str) and equal(value).any() else options.several(value)
@@ -59,7 +64,9 @@ def _pick(table: Table, column: str, value: Any, opposite: bool) -> Table:
     rule = f"{table.headers[column]} is {'not ' if opposite else ''}{' or '.join(values)}"
     if not keep.any():
         raise InputError(f"{table.name} has no row where {rule}.", options=["where"])
-    table.notes.append(f"Kept the {keep.sum():,} of {len(keep):,} rows where {rule}.")
+    others = distinct(table.cells[column][~keep])[0]
+    rest = f", and not {listed(others[:6])}{' or others' if others[6:] else ''}" if any(others) and not opposite else ""
+    table.notes.append(f"Kept the {keep.sum():,} of {len(keep):,} rows where {rule}{rest}.")
     return table.select(keep)
 
 
@@ -70,15 +77,13 @@ def _without_summaries(table: Table) -> Table:
     for header, column in [*used.items(), *table.unused.items()]:
         if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_any_dtype(column):
             continue
-        spellings = {cell for cell in pd.unique(column.dropna()) if isinstance(cell, str) and not cell[-1:].isdigit()}
-        if not any(
-            re.search(rf"\b(?:{TOTAL}|{SPREAD})\b", plain(cell)) for cell in spellings if not cell[-2:].isdigit()
-        ):
+        spellings = "\n".join(cell for cell in pd.unique(column).tolist() if isinstance(cell, str))
+        if not re.search(TOTAL, " ".join(set(re.findall(r"[a-z][a-z. ]+", spellings.lower())))):
             continue
         cells, codes = distinct(column)
-        marked, certain = _summary_cells([plain(cell).rstrip(": ") for cell in cells])
+        marked, certain = _summary_cells([plain(cell).rstrip(":. ") for cell in cells], np.bincount(codes))
         rows = marked[codes]
-        if rows.all() or not rows.any():
+        if not 0 < rows.mean() < 0.8:  # a word on nearly every row describes the data
             continue
         if certain:
             summaries |= rows
@@ -86,7 +91,7 @@ def _without_summaries(table: Table) -> Table:
         word = cells[codes[rows.argmax()]]
         place = f"row {column.index[rows.argmax()]}, column {header!r}: {word!r} looks like a row of totals"
         remedy = f"Leave such rows out with where='{header}!={word}', or rename it."
-        if header in used or plain(word) not in ORDINARY:
+        if header in (*used, table.leftmost) or plain(word) not in ORDINARY:
             raise InputError(f"{table.name}, {place}, not data. {remedy}", options=["where"])
         table.warn(f"{place}, but was kept. {remedy}")
     if not summaries.any():
@@ -94,7 +99,7 @@ def _without_summaries(table: Table) -> Table:
     return table.select(table.leave_out(summaries, "they are totals or other summaries, not data"))
 
 
-def _summary_cells(cells: list[str]) -> tuple[Mask, bool]:
+def _summary_cells(cells: list[str], counts: Indices) -> tuple[Mask, bool]:
     """Which of a column's distinct cells name a summary, and whether the rest of the column makes that certain."""
 
     def having(pattern: str) -> Mask:
@@ -102,12 +107,13 @@ def _summary_cells(cells: list[str]) -> tuple[Mask, bool]:
 
     total, spread = having(TOTAL), having(SPREAD)
     phrase = having(rf"(?:{TOTAL}) (?:\S+ )?\S+|\S+(?: \S+)? (?:{TOTAL})")  # as in 'S1 mean'
-    rest = [
-        cell for cell, named in zip(cells, total | spread | phrase, strict=True) if not named and cell not in MISSING
-    ]
-    if rest and all(re.search(r"\d", cell) or len(cell) == 1 for cell in rest):
-        numbers = all(options.number(cell) is not None for cell in rest) and not having("n").any()
-        return total | phrase | (spread & (numbers or (total | phrase).any())), True
-    if not rest and any(cell in MISSING for cell in cells):
+    blank = np.isin(cells, list(MISSING))
+    rest = ~(total | spread | phrase | blank)
+    coded = rest & having(r".*\d.*|.")
+    names = set(compress(cells, rest))
+    of_a_name = phrase & [re.sub(rf"^(?:{TOTAL}) (?:of )?| (?:{TOTAL})$", "", cell) in names for cell in cells]
+    if of_a_name.any() or counts[coded].sum() > max(4 * counts[rest & ~coded].sum(), counts[blank].sum()):
+        return total | phrase | (spread & (total | phrase).any()), True
+    if blank.any() and not rest.any():
         return total | (spread & total.any()), True
     return total, False

@@ -59,6 +59,8 @@ def is_unit(label: str) -> bool:
     known = [bool(UNIT_WORD.fullmatch(word)) for word in re.findall(r"[%‰°]|[^\W\d_]+", plain(label))]
     if not any(known) or re.match(r"[A-Z]\. ?[a-z]{3}|[A-Z]\d{1,3}$|[\d.,]+ ?[cm]?m\b", label):
         return False
+    if re.match(r"(?:in|no|n|day|week|month|year|index|plant)\b", plain(label)) and not re.search(r"\bof\b", label):
+        known[0] = all(known)  # as in 'in situ' and 'no canopy'
     return known[0] or bool(re.search(r"[/^%]|[-−]\d|\bper\b", plain(label)))
 
 

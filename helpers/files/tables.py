@@ -33,6 +33,7 @@ class Table:
     notes: list[str] = field(default_factory=list)  # what was read and left out
     warnings: list[str] = field(default_factory=list)
     unused: pd.DataFrame = field(default_factory=pd.DataFrame)  # the other columns, which may show a mistake
+    leftmost: str = ""  # the first column, where a row of totals is named
     time: list[str] = field(default_factory=list)  # the columns that together give the time
     missing: list[str] = field(default_factory=list)  # the user's codes for no data
     sha256: str = ""
@@ -131,6 +132,7 @@ def read_table(
     table.cells = frame[list(places.values())].set_axis(list(places), axis=1)
     table.headers = {column: header.label(place) for column, place in places.items()}
     keys = {place: key for key, place in header.keys().items()}
+    table.leftmost = keys.get(0, "#1")
     unused = [place for place in frame if place not in places.values()]
     table.unused = frame[unused].set_axis([keys.get(place, f"#{place + 1}") for place in unused], axis=1)
     return table

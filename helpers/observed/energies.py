@@ -38,7 +38,7 @@ def read_energy(table: Table, request: Request) -> Energy:
     column, asked, scaled = request.energy, request.energy_unit, request.factor is not None
     name, label = split_unit(table.headers[column])
     values = measures.numbers(table, column, request.decimal)
-    if re.search(r"\bdepth\b", words(name)) and not light_unit(f"{name} %"):
+    if (label in ("m", "ft") or re.search(r"\bdepth\b", words(name))) and not light_unit(f"{name} %"):
         table.warn(
             f"{table.headers[column]!r} looks like depth, and light falls as depth rises. To turn depth into light, "
             "give attenuation= (per metre) or secchi= (metres), each a number or a column."

@@ -23,7 +23,11 @@ from helpers.observed.light import YEAR, day_of_year
 
 BREAK_OUT, ICE_FREE, NO_BREAK_OUT, UNKNOWN = "break-out", "ice-free", "no break-out", "unknown"
 SCALES = {"percent": 1, "tenths": 10, "fraction": 100}
-STATED = {"wmo": r"wmo", "tenths": r"tenths|/ ?10\b", "fraction": r"fraction|proportion|\((1|0.1)\)"}  # in a header
+STATED = {  # how a header names each scale, and what its cells look like
+    "wmo": (r"wmo", r"\S{5}"),
+    "tenths": (r"tenths|/ ?10\b", r"(\d|10)([.,]\d*)?"),
+    "fraction": (r"fraction|proportion|\((1|0.1)\)", r"[01]?([.,]\d*)?"),
+}
 PERCENT = r"%|percent|pct"
 FLAGS = range(251, 256)  # satellite products mark the pole, coast, land and missing cells with these
 # Percent cover that we assign to the first character of a WMO sea-ice code. 1 (an open lead, or fast ice)
@@ -66,16 +70,18 @@ def read_ice(
         found = _yearly(table, freeze_up, order)
         read = f"{len(found):,} rows, each the break-out of one season"
     else:
-        rule = in_range("threshold", threshold, 1, 100), whole("run", run, 1, 180), whole("max_gap", max_gap, 0, 180)
+        threshold = in_range("threshold", options.amount(threshold), 1, 100)
+        run = whole("run", options.amount(run), 1, 180)
+        max_gap = whole("max_gap", options.amount(max_gap), 0, 180)
         stamps = records.stamps(table, order)
         scale = _scale(table, column, one_of("scale", scale, [*SCALES, "wmo"]))
         zeros = options.flag("blank_is_zero", blank_is_zero)
         cover = _wmo(table, column, zeros) if scale == "wmo" else _percent(table, column, scale, decimal, zeros)
         keep = table.leave_out(stamps.isna() | np.isnan(cover), "they do not report ice cover")
-        keep &= _possible(table, column, np.where(keep, cover, np.nan), scale)
-        reports = records.one_at_a_time(table, stamps, cover, keep)
-        daily = reports.groupby(list(_place(reports.index, freeze_up))).mean()
-        found = {season: _break_out(daily[season], *rule) for season in daily.index.unique(0)}
+        records.check_repeats(table, stamps, cover, keep)
+        keep = _possible(table, column, cover, keep, scale)
+        daily = pd.Series(cover[keep]).groupby(list(_place(stamps[keep], freeze_up))).mean()
+        found = {season: _break_out(daily[season], threshold, run, max_gap) for season in daily.index.unique(0)}
         read = f"{keep.sum():,} rows of ice cover, on the {scale} scale"
     record = pd.DataFrame({"season": np.arange(min(found), max(found) + 1)})
     record["day"] = [float(found.get(season, np.nan)) for season in record.season]
@@ -118,10 +124,16 @@ def _yearly(table: Table, freeze_up: str, order: str | None) -> dict[int, float]
 
 
 def _scale(table: Table, column: str, asked: str) -> str:
-    """The header's scale takes the place of the default."""
+    """A scale that the header names, and that the cells fit, takes the place of the default."""
     header = table.headers[column].lower()
-    stated = [scale for scale, pattern in STATED.items() if re.search(pattern, header)]
-    return stated[0] if stated and asked == "percent" and not re.search(PERCENT, header) else asked
+    if asked != "percent" or re.search(PERCENT, header):
+        return asked
+    written = [cell for cell in cells.present(table, column)[0] if cell]
+    for scale, (name, shape) in STATED.items():
+        fitting = [cell for cell in written if re.fullmatch(shape, cell)]
+        if re.search(name, header) and len(fitting) >= len(written) / 2 and any(cell.strip("0.,") for cell in fitting):
+            return scale
+    return asked
 
 
 def _wmo(table: Table, column: str, blank_is_zero: bool) -> Array:
@@ -137,12 +149,12 @@ def _percent(table: Table, column: str, scale: str, decimal: str | None, blank_i
     return measures.numbers(table, column, decimal, blank_is_zero) * SCALES[scale]
 
 
-def _possible(table: Table, column: str, cover: Array, scale: str) -> Mask:
-    """Which rows are not fill codes. Values that belong on another scale are refused."""
+def _possible(table: Table, column: str, cover: Array, keep: Mask, scale: str) -> Mask:
+    """Which of the kept rows are not fill codes. Values that belong on another scale are refused."""
     written = (cover / SCALES.get(scale, 1)).round(4)
     flags = measures.is_fill(written) | np.isin(written, FLAGS) | np.isin(cover.round(2), FLAGS)
     cause = f"is not an ice concentration in {scale}. Check scale=."
-    keep = records.possible(table, column, (cover < 0) | (cover > 100.001), flags, cause, "scale")
+    keep = records.possible(table, column, keep, (cover < 0) | (cover > 100.001), flags, cause, "scale")
     top = np.nanmax(cover[keep], initial=0)
     stated = re.search(PERCENT, table.headers[column].lower()) and top > 1
     if scale == "percent" and 0 < top <= 10 and not (stated or cells.percent_signs(table, column).any()):

@@ -56,20 +56,21 @@ def read_light(
     stamps = records.stamps(table, options.date_order(dayfirst, date_order))
     values = measures.numbers(table, column, decimal, options.flag("blank_is_zero", blank_is_zero))
     keep = table.leave_out(np.isnan(values) | stamps.isna(), "they hold no reading")
+    records.check_repeats(table, stamps, values, keep)
     logger = stamps[keep].normalize().nunique() <= 0.9 * stamps[keep].nunique()
     scale = in_range("factor", options.amount(factor), 1e-12) if options.given(factor) else None
     taken, how = _unit(table, column, options.name(unit), scale, logger)
-    doses = np.where(keep, values, np.nan) * (scale or 1) * (taken.dose or 1)
+    doses = values * (scale or 1) * (taken.dose or 1)
 
     bright = doses > (BRIGHTEST_MOMENT if logger else BRIGHTEST_DAY)
     kind = "a reading" if logger else "a whole day of sunlight"
     cause = f"is impossible as {kind} in {taken.label}. Check unit= and factor=."
-    keep &= records.possible(table, column, bright, measures.is_fill(values), cause, "unit", "factor")
-    dark = doses < -0.01 * doses[keep].max()
-    keep &= records.possible(table, column, dark, measures.is_fill(values), "is negative, and light cannot be.")
+    keep = records.possible(table, column, keep, bright, measures.is_fill(values), cause, "unit", "factor")
+    dark = doses < -0.01 * max(doses[keep].max(), 0)
+    keep = records.possible(table, column, keep, dark, measures.is_fill(values), "is negative, and light cannot be.")
     if (doses[keep] < 0).any():
         table.warn(f"{np.sum(doses[keep] < 0):,} slightly negative readings (a sensor's dark offset) were set to zero.")
-    readings = records.one_at_a_time(table, stamps, np.maximum(doses, 0), keep)
+    readings = pd.Series(np.maximum(doses[keep], 0), stamps[keep]).groupby(level=0).mean()
     if logger:
         daily = _integrate(table, readings, 3600 * in_range("max_gap_hours", options.amount(max_gap_hours), 0, 24))
     else:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from helpers.arrays import Array, Indices
+from helpers.arrays import Array, Indices, Values
 from helpers.files.headers import listed
 from helpers.files.spelling import MISSING, is_value, plain, words
 from helpers.files.tables import Table, distinct
@@ -35,15 +35,20 @@ def check(table: Table, energy: Array, groups: Indices, response: Array, timed: 
     """Warn of a column that names different organisms or conditions, or that splits the replicates of a group."""
     for name, (labels, codes) in kinds(table.unused).items():
         meaning = words(name)
-        pairs = len(pd.DataFrame({"kind": codes, "energy": energy}).drop_duplicates())
-        only_names_levels = pairs == len(np.unique(codes)) == len(np.unique(energy))
+        only_names_levels = not _varies(codes, energy) and not _varies(energy, codes)
         condition = re.fullmatch(CONDITIONS, meaning) or (re.fullmatch(PERIODS, meaning) and not timed)
         named = re.search(ORGANISMS, meaning) and not re.search(r"\b(n|no|number|count|richness|cover)\b", meaning)
-        if named or (condition and not only_names_levels) or _splits(labels, codes, groups, response):
+        # A column of dates or times that varies among the replicates of one time is the missing half of that time.
+        half_time = timed and re.fullmatch(r"date|day|time|hour", meaning) and _varies(codes, groups)
+        if named or half_time or (condition and not only_names_levels) or _splits(labels, codes, groups, response):
             table.warn(
                 f"column {name!r} holds {listed(labels[:4])}{' and more' if labels[4:] else ''}, which were pooled. If "
                 f"they are unlike, pick one with where='{name}={labels[0]}'. If they are sites or plots, pass site=."
             )
+
+
+def _varies(values: Values, within: Values) -> bool:
+    return bool(pd.Series(values).groupby(within).nunique().max() > 1)
 
 
 def _splits(labels: list[str], codes: Indices, groups: Indices, response: Array) -> bool:
@@ -58,6 +63,9 @@ def _splits(labels: list[str], codes: Indices, groups: Indices, response: Array)
     fits = [(scatter.groupby(codes).transform("mean"), len(labels) - 1)]  # one shift a kind, or one in each group
     fits.append((cells.transform("mean") - rows.response + scatter, cells.ngroups - count))
     total = float((scatter**2).sum())
+    if crossed and cells.ngroups == len(rows) and all(re.fullmatch(r"\D{3,}", label) for label in labels):
+        # One row of each named kind leaves nothing to test against, so ask only whether they differ more than groups.
+        return bool(total > np.var(response) * len(rows) / 2)
     for shift, used in fits:
         explained, spare = float((shift**2).sum()), len(rows) - count - used
         if spare > 0 and explained > total / 2:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from helpers.arrays import Array, Mask
+from helpers.arrays import Array, Indices, Mask
 from helpers.errors import InputError
 from helpers.files import cells, options
 from helpers.files.clocks import CLOCK
@@ -48,50 +48,50 @@ def _holds_times(column: pd.Series) -> bool:
     return named and len(texts) > 1 and all(map(CLOCK.fullmatch, texts))
 
 
-def possible(table: Table, column: str, impossible: Mask, is_code: Mask, cause: str, *asks: str) -> Mask:
-    """Leave out the impossible values that are fill codes or rare spikes, and refuse any others."""
+def possible(table: Table, column: str, keep: Mask, wrong: Mask, is_code: Mask, cause: str, *asks: str) -> Mask:
+    """The rows of `keep`, less the impossible values that are fill codes or rare spikes. Any others are refused."""
+    impossible = wrong & keep
     unexplained = impossible & ~is_code
-    if unexplained.mean() > RARE or impossible.all():
+    if unexplained.sum() > RARE * keep.sum() or impossible.sum() == keep.sum():
         table.fail(unexplained if unexplained.any() else impossible, column, f"{cause} {DECLARE}", *asks, "missing")
     values = listed(distinct(table.cells[column][impossible])[0][:3])
-    return np.asarray(table.leave_out(impossible, f"a value such as {values} is impossible"))
+    return np.asarray(keep & table.leave_out(impossible, f"a value such as {values} is impossible"))
 
 
-def one_at_a_time(table: Table, times: pd.DatetimeIndex, values: Array, keep: Mask) -> pd.Series:
-    """The kept values, by time. A few repeats are averaged, as when clocks go back; many are refused."""
-    if not keep.any():
-        raise InputError(f"{table.name}: no row can be used, because each is missing or impossible.")
+def check_repeats(table: Table, times: pd.DatetimeIndex, values: Array, keep: Mask) -> None:
+    """A few rows may share a time, as when clocks go back. Many are refused, unless they are mere copies."""
     by_time = pd.Series(values[keep], index=times[keep]).groupby(level=0)
-    readings = by_time.mean()
-    repeats = int(keep.sum()) - len(readings)
+    repeats = int(keep.sum()) - by_time.ngroups
     others = kinds(table.unused[keep])
     if repeats:
-        clashes = readings.index[by_time.max() > by_time.min()]
-        if len(clashes) and (repeats > 0.1 * keep.sum() or clashes.normalize().nunique() > 20):
-            _refuse_repeats(table, times, keep, clashes, others)
+        clashes = by_time.size().index[by_time.max() > by_time.min()]
+        hint = _what_differs(times[keep], others)
+        many = repeats > 0.1 * keep.sum()
+        if (many and (len(clashes) or hint)) or clashes.normalize().nunique() > 20:
+            cause = (
+                "is the time of several rows. If they are different sites, pick one with where=. If the time of day "
+                f"is in another column, name both, as in 'Date, Time'.{hint}"
+            )
+            table.fail(keep & times.duplicated(keep=False), table.time[0], cause, "where", "time")
         table.warn(f"{repeats:,} rows repeat an earlier time, and were averaged with it.")
     for name, (labels, _) in others.items():
         if re.fullmatch(PLACES, words(name)):
             table.warn(
                 f"column {name!r} holds {listed(labels[:5])}, which were read as one record. Pick one with where=."
             )
-    return readings
 
 
-def _refuse_repeats(table: Table, times: pd.DatetimeIndex, keep: Mask, clashes: Any, others: dict[str, Any]) -> None:
-    def repeats(codes: Any) -> int:
-        return int(pd.MultiIndex.from_arrays([times[keep], codes]).duplicated().sum())
-
-    telling = [name for name, (_, codes) in others.items() if repeats(codes) < times[keep].duplicated().sum() / 2]
-    hint = ""
-    if telling:
-        name = min(telling, key=lambda name: (repeats(others[name][1]), len(others[name][0])))
-        hint = f" Column {name!r} tells them apart: it holds {listed(others[name][0][:5])}."
-    cause = (
-        "is the time of several rows with different values. If they are different sites, pick one with where=. If the "
-        f"time of day is in another column, name both, as in 'Date, Time'.{hint}"
-    )
-    table.fail(keep & times.isin(clashes), table.time[0], cause, "where", "time")
+def _what_differs(times: pd.DatetimeIndex, others: dict[str, tuple[list[str], Indices]]) -> str:
+    """A sentence on the unused column that best tells apart the rows that share a time, if any does."""
+    left = {name: pd.MultiIndex.from_arrays([times, codes]).duplicated().sum() for name, (_, codes) in others.items()}
+    # A mere row number tells any rows apart, so a column must have far fewer kinds than there are rows.
+    telling = [
+        one for one in others if left[one] < times.duplicated().sum() / 2 and len(others[one][0]) <= len(times) / 2
+    ]
+    if not telling:
+        return ""
+    name = min(telling, key=lambda one: (left[one], len(others[one][0])))
+    return f" Column {name!r} tells them apart: it holds {listed(others[name][0][:5])}."
 
 
 def about(table: Table, read: str, chosen: dict[str, Any]) -> dict[str, Any]:

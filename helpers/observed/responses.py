@@ -132,7 +132,10 @@ def _spelling(unit: str) -> str:
 def _unit(table: Table, column: str, values: Array, asked: str | None) -> str:
     """Percent, unless the user, the header or the data say otherwise."""
     signed, header, top = cells.percent_signs(table, column), table.headers[column], np.nanmax(values, initial=0)
-    unit = _spelling(asked or ("%" if signed.any() else split_unit(header)[1]))
+    name, label = split_unit(header)
+    if re.search(r"cover", name.lower()) and re.fullmatch(r"[NSEW]|\D*(day|week|month|year|yr)\W*\d+|per \D+", label):
+        label = ""  # says which cover, not how it is measured
+    unit = _spelling(asked or ("%" if signed.any() else label))
     table.refuse(signed & (unit != "%"), column, f"is a percentage, but response_unit is {unit!r}.", "response_unit")
     says_cover = bool(unit == "%" or re.search(COVER, words(header)))
     negative = values < -0.05 * np.nanmax(np.abs(values), initial=0)
