@@ -25,7 +25,8 @@ class UploadForm:
     """Keeps a copy of each upload in `folder`, under a name that is not yet taken."""
 
     def __init__(self, folder: Path = Path("uploads")) -> None:
-        self.folder, self.path = folder, Path()
+        self.folder = folder
+        self.path = Path()
         self.button = ui.FileUpload(
             accept=".csv,.tsv,.txt,.xlsx,.xls,.ods", description="Upload a table", layout={"width": "200px"}
         )
@@ -47,7 +48,8 @@ class UploadForm:
 
     def _receive(self, change: Any) -> None:
         for upload in change["new"]:
-            name, content = safe_name(upload["name"]), bytes(upload["content"])
+            name = safe_name(upload["name"])
+            content = bytes(upload["content"])
             places = (self.folder / (f"{copy}_{name}" if copy > 1 else name) for copy in count(1))
             self.path = next(path for path in places if not path.exists() or path.read_bytes() == content)
             self.sheet.options = [""]
@@ -56,7 +58,8 @@ class UploadForm:
             self._list_columns()
 
     def _list_columns(self, _: Any = None) -> None:
-        columns, text = [], f"Saved as {self.path}. Choose its columns, then Run ▸ Run All Cells."
+        columns = []
+        text = f"Saved as {self.path}. Choose its columns, then Run ▸ Run All Cells."
         try:
             columns = list(read_table(self.path, None, self.sheet.value).headers)
         except InputError as error:

@@ -52,7 +52,8 @@ def numbers(table: Table, column: str, decimal: str | None = None, blank_is_zero
     cells = ["" if type(cell) is float else text(cell) for cell in stored]  # a stored number has no spelling
     cells = [_tidy(cell) if cell and cell.lower() not in absent else "" for cell in cells]
     mark = one_of("decimal", decimal, ".,") if decimal else _decimal_mark(table, column, cells, codes)
-    other, grouped = "," if mark == "." else ".", re.compile(GROUPED[mark])
+    other = "," if mark == "." else "."
+    grouped = re.compile(GROUPED[mark])
 
     def value(cell: str, original: Any) -> float:
         """Infinity stands for a cell that is no number."""

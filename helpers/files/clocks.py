@@ -38,7 +38,8 @@ def split(text: str) -> tuple[str, str, str]:
                 break
     if not clock:
         return text, "", ""
-    day, tail = text[: clock.start()].rstrip(" T,_"), text[clock.end() :]
+    day = text[: clock.start()].rstrip(" T,_")
+    tail = text[clock.end() :]
     if not tail or not (zone := ZONE.match(tail)):
         return day, clock[0], ""
     return f"{day} {tail[zone.end() :]}".strip(), clock[0], zone[2] or zone[1] or ""
@@ -49,7 +50,9 @@ def time_of_day(time: str) -> float:
     """Seconds after midnight, up to 24:00:00; NaN for a time that does not exist."""
     if not (clock := CLOCK.fullmatch(time)):
         return 0.0
-    hour, minute, second = int(clock[1]), int(clock[2]), options.number(clock[3]) or 0
+    hour = int(clock[1])
+    minute = int(clock[2])
+    second = options.number(clock[3]) or 0
     if clock[4] and hour <= 12:
         hour = hour % 12 + 12 * (clock[4].lower() == "p")
     seconds = 3600 * hour + 60 * minute + second

@@ -91,7 +91,8 @@ def _order(fields: list[Fields]) -> tuple[str, str]:
     order = "day" if firsts > seconds else "month"
     unclear = not firsts and not seconds and any(int(one[0]) != int(one[1]) for one in fields)
     if all(len(one[0]) == len(one[2]) == 2 for one in fields):
-        by_year, usual = _dates(fields, ["year"] * len(fields)), _dates(fields, [order] * len(fields))
+        by_year = _dates(fields, ["year"] * len(fields))
+        usual = _dates(fields, [order] * len(fields))
         valid = [date for date in usual if date]
         if None not in by_year and len(valid) < len(usual) / 2:
             return "year", ""
@@ -103,7 +104,8 @@ def _order(fields: list[Fields]) -> tuple[str, str]:
 
 def _more_natural(dates: list[Any], rival: list[Any]) -> bool:
     """Whether one reading is far more compact than its rival, or is the only one in order."""
-    span, rival_span = max(dates) - min(dates), max(rival) - min(rival)
+    span = max(dates) - min(dates)
+    rival_span = max(rival) - min(rival)
     return bool(
         20 * span < rival_span or (span < 20 * rival_span and dates == sorted(dates) and rival != sorted(rival))
     )

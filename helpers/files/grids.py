@@ -47,7 +47,9 @@ class Grid:
 
 def choose(name: str, layouts: Iterable[tuple[str, Rows]], wanted: list[str], times: Sequence[list[str]]) -> Grid:
     """`times` are the ways to read the time option, of which the first that fits is taken."""
-    found, heads, damage = [], {}, None
+    found = []
+    heads = {}
+    damage = None
     for layout, rows in layouts:
         head = []
         try:

@@ -63,7 +63,9 @@ def position(column: str) -> int:
 
 def matches(name: str, names: Sequence[str]) -> list[int]:
     """Columns called `name`; failing that, spelling the same number, or with a unit added, as in 'Cover (%)'."""
-    target, cells, value = plain(name), [plain(cell) for cell in names], options.number(name)
+    target = plain(name)
+    cells = [plain(cell) for cell in names]
+    value = options.number(name)
     if not any(target[:1] == cell[:1] for cell in cells) and value is None:
         return []
     return (

@@ -113,7 +113,9 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[bytes]:
 
 
 def _ods(archive: zipfile.ZipFile, title: str) -> Marks:
-    marks, row, current = Marks(), 1, None
+    marks = Marks()
+    row = 1
+    current = None
     for event, element in ElementTree.iterparse(archive.open("content.xml"), ("start", "end")):
         if event == "start" and element.tag == f"{TABLE}table":
             current = element.get(f"{TABLE}name")

@@ -105,7 +105,8 @@ def _summary_cells(cells: list[str], counts: Indices) -> tuple[Mask, bool]:
     def having(pattern: str) -> Mask:
         return np.array([bool(re.fullmatch(pattern, cell)) for cell in cells])
 
-    total, spread = having(TOTAL), having(SPREAD)
+    total = having(TOTAL)
+    spread = having(SPREAD)
     phrase = having(rf"(?:{TOTAL}) (?:\S+ )?\S+|\S+(?: \S+)? (?:{TOTAL})")  # as in 'S1 mean'
     blank = np.isin(cells, list(MISSING))
     rest = ~(total | spread | phrase | blank)

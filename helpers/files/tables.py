@@ -55,12 +55,14 @@ class Table:
 
     def select(self, keep: Mask) -> "Table":
         """Some of the rows, with notes of their own from here on."""
-        cells, unused = self.cells[keep], self.unused[keep]
+        cells = self.cells[keep]
+        unused = self.unused[keep]
         return replace(self, cells=cells, unused=unused, notes=[*self.notes], warnings=[*self.warnings])
 
     def fail(self, where: Values, column: str, cause: str, *asks: str) -> NoReturn:
         """Raise for the first row at which the mask `where` is true. `asks` are the options that would settle it."""
-        first, others = int(np.argmax(where)), int(np.sum(where)) - 1
+        first = int(np.argmax(where))
+        others = int(np.sum(where)) - 1
         more = f" {others:,} more row(s) have the same fault." if others else ""
         cell = text(self.cells[column].iloc[first])[:60]
         raise InputError(
@@ -123,7 +125,9 @@ def read_table(
         table.simulated = sources.is_simulated(content)
         layouts = sources.layouts(content, path.name, options.name(sheet), options.name(encoding), table.warn)
         grid = grids.choose(path.name, layouts, wanted or [], times)
-        header, table.layout, table.time = grid.header, grid.layout, grid.time
+        header = grid.header
+        table.layout = grid.layout
+        table.time = grid.time
         places = _places(table, header, wanted)
         frame = grids.gather(path.name, grid, set(places.values()), MAX_ROWS, as_text=wanted is None)
         _check_alignment(table, header, frame, places)

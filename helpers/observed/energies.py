@@ -35,7 +35,9 @@ def read_energy(table: Table, request: Request) -> Energy:
         return _from_depth(table, request)
     if request.energy is None:
         return Energy(np.ones(len(table.cells)), "", "")
-    column, asked, scaled = request.energy, request.energy_unit, request.factor is not None
+    column = request.energy
+    asked = request.energy_unit
+    scaled = request.factor is not None
     name, label = split_unit(table.headers[column])
     values = measures.numbers(table, column, request.decimal)
     if (label in ("m", "ft") or re.search(r"\bdepth\b", words(name))) and not light_unit(f"{name} %"):
@@ -83,7 +85,8 @@ def _check(table: Table, column: str, values: Array, unit: Unit | None, label: s
 
 def _from_depth(table: Table, request: Request) -> Energy:
     """Light falls off as exp(-attenuation x depth)."""
-    column, asked = request.depth, request.energy_unit
+    column = request.depth
+    asked = request.energy_unit
     of_depth = bool(asked) and any(re.fullmatch(pattern, words(asked)) for pattern in METRES)
     depth = measures.refuse_codes(table, column, measures.numbers(table, column, request.decimal))
     if not (depth > 0).any() and (depth < 0).any():
@@ -107,7 +110,8 @@ def _from_depth(table: Table, request: Request) -> Energy:
     elif asked and not of_depth and light_unit(asked, is_light=True) != SURFACE:
         raise InputError(f"Depth gives light in {asked} only with surface_light=.", options=["surface_light"])
     else:
-        surface, unit = np.full(len(depth), 100.0), SURFACE.label
+        surface = np.full(len(depth), 100.0)
+        unit = SURFACE.label
     known = attenuation[~np.isnan(attenuation)]
     span = " to ".join(dict.fromkeys(f"{one:.3g}" for one in np.sort(known)[[0, -1]])) if len(known) else "no"
     table.notes.append(f"Light was inferred from {table.headers[column]!r}, with attenuation {span} per metre{how}.")

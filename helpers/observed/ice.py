@@ -21,7 +21,10 @@ from helpers.files.tables import Source, Table
 from helpers.observed import measures, records
 from helpers.observed.light import YEAR, day_of_year
 
-BREAK_OUT, ICE_FREE, NO_BREAK_OUT, UNKNOWN = "break-out", "ice-free", "no break-out", "unknown"
+BREAK_OUT = "break-out"
+ICE_FREE = "ice-free"
+NO_BREAK_OUT = "no break-out"
+UNKNOWN = "unknown"
 SCALES = {"percent": 1, "tenths": 10, "fraction": 100}
 STATED = {  # how a header names each scale, and what its cells look like
     "wmo": (r"wmo", r"\S{5}"),
@@ -64,7 +67,8 @@ def read_ice(
     In a yearly record, write '2004 ice-free' or '2004 no break-out' in place of that season's date.
     """
     chosen = dict(locals())
-    column, order = options.name(concentration), options.date_order(dayfirst, date_order)
+    column = options.name(concentration)
+    order = options.date_order(dayfirst, date_order)
     table = read_rows(source, [column], records.required("date", date) and date, where, missing, sheet, encoding)
     if column is None:
         found = _yearly(table, freeze_up, order)
@@ -109,7 +113,8 @@ def _yearly(table: Table, freeze_up: str, order: str | None) -> dict[int, float]
     dated.loc[worded] = ""
     stamps = cells.dates(replace(table, cells=dated), table.time, order)
     keep = table.leave_out(stamps.isna() & ~worded, "the date is missing")
-    seasons, days = words[0].astype(float).to_numpy(copy=True), np.where(words[1].notna(), 0, YEAR)
+    seasons = words[0].astype(float).to_numpy(copy=True)
+    days = np.where(words[1].notna(), 0, YEAR)
     seasons[stamps.notna()], days[stamps.notna()] = _place(stamps.dropna(), freeze_up)
     repeated = pd.Series(seasons).duplicated().to_numpy() & keep
     table.refuse(
@@ -165,7 +170,8 @@ def _possible(table: Table, column: str, cover: Array, keep: Mask, scale: str) -
 
 def _break_out(reports: pd.Series, threshold: float, run: int, max_gap: int) -> float:
     """One season's break-out day, from its reports indexed by day."""
-    days, seen = np.arange(YEAR), reports.index.to_numpy()
+    days = np.arange(YEAR)
+    seen = reports.index.to_numpy()
     icy = reports.reindex(days, method="nearest").to_numpy() >= threshold
     fences = np.concatenate([[-1], seen, [YEAR]])
     blind = (np.diff(fences)[seen.searchsorted(days)] - 1 > max_gap) & ~np.isin(days, seen)

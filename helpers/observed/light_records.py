@@ -32,7 +32,8 @@ def light_from_daily(daily: pd.Series, freeze_up: str, transmission: float = 0.0
     origin = " (simulated data)" if daily.attrs.get("simulated") else ""
     daily = daily.dropna()
     by_day = daily.groupby([(day_of_year(date) - day_of_year(freeze_up)) % YEAR for date in daily.index]).mean()
-    days, doses = by_day.index.to_numpy(), by_day.to_numpy(float)
+    days = by_day.index.to_numpy()
+    doses = by_day.to_numpy(float)
     if len(days) < 7 or daily.min() < 0 or doses.max() == 0:
         raise InputError(
             f"A light curve needs at least 7 dates, none negative and not all dark. There are {len(days)}."
@@ -50,7 +51,8 @@ def light_from_daily(daily: pd.Series, freeze_up: str, transmission: float = 0.0
         )
         warnings.warn(doubts[-1], DataWarning, stacklevel=2)
     angle = 2 * np.pi * np.arange(YEAR) / YEAR
-    basis, top = np.column_stack([np.ones(YEAR), np.cos(angle), np.sin(angle)]), doses.max()
+    basis = np.column_stack([np.ones(YEAR), np.cos(angle), np.sin(angle)])
+    top = doses.max()
 
     def misfit(coefficients: Array) -> Array:
         """The curve is the exponential of a sinusoid, held to about twice the brightest day that was seen."""

@@ -84,7 +84,8 @@ def read_light(
 
 def _unit(table: Table, column: str, asked: str | None, factor: float | None, logger: bool) -> tuple[Unit, str]:
     """The unit of the readings once any factor is applied, and a sentence on how it is known."""
-    header, usual = table.headers[column], MICROMOLES if logger else DOSE
+    header = table.headers[column]
+    usual = MICROMOLES if logger else DOSE
     unit = DOSE if table.simulated and not asked else measures.unit_of_light(table, column, asked, True, bool(factor))
     if unit and not logger and unit.label.endswith("mol m⁻²"):
         unit = light_unit(f"{unit.label} d⁻¹")
@@ -129,7 +130,8 @@ def _check_days(table: Table, daily: pd.Series) -> None:
 def _integrate(table: Table, readings: pd.Series, max_gap: float) -> pd.Series:
     """The trapezoid rule from midnight to midnight, for readings in mol m⁻² d⁻¹."""
     days = pd.date_range(readings.index[0].normalize(), readings.index[-1].normalize())
-    seconds, midnights = (readings.index - days[0]).total_seconds().to_numpy(), DAY * np.arange(len(days) + 1)
+    seconds = (readings.index - days[0]).total_seconds().to_numpy()
+    midnights = DAY * np.arange(len(days) + 1)
     steps = np.diff(seconds)
     usual = float(np.median(steps))
     knots = np.union1d(seconds, midnights)

@@ -3,10 +3,12 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from helpers.arrays import Array, Mask
 from helpers.errors import in_range
-from helpers.files import cells, options
+from helpers.files import cells, clocks, options
+from helpers.files.spelling import DATED
 from helpers.files.tables import Table
 from helpers.observed.units import SURFACE, SURFACE_SHARE, Unit, light_unit
 
@@ -43,6 +45,24 @@ def refuse_codes(table: Table, column: str, values: Array) -> Array:
         "missing",
     )
     return values
+
+
+def times(table: Table, decimal: str | None, order: str | None) -> tuple[Array, str]:
+    """Numbers as they are, clock times as hours, and dates as days after the first; with a name for the axis."""
+    column = table.time[0]
+    texts, codes = cells.present(table, column)
+    written = [text for text in texts[:50] if text]
+    if len(table.time) == 1 and any(clocks.ELAPSED.fullmatch(text) for text in written):
+        hours = np.array([0.0 if text == "0" else clocks.elapsed_hours(text) for text in texts])
+        table.refuse((np.isnan(hours) & [bool(text) for text in texts])[codes], column, "is not a time as h:mm:ss.")
+        table.notes.append(f"Times were read as hours elapsed, from {np.nanmin(hours):g} to {np.nanmax(hours):g}.")
+        return hours[codes], "Time (hours)"
+    compact = written and all(len(text) == 8 and text.isdigit() and text[:2] in ("19", "20") for text in written)
+    if len(table.time) == 1 and not compact and not any(map(DATED.search, written)):
+        values = refuse_codes(table, column, cells.numbers(table, column, decimal))
+        return values, table.headers[column]
+    stamps = cells.dates(table, table.time, order)
+    return np.asarray((stamps - stamps.min()) / pd.Timedelta(days=1)), "Time (days)"
 
 
 def number_or_column(table: Table, option: str, value: Any, decimal: Any, low: float, high: float) -> Array:

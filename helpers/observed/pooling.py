@@ -67,7 +67,8 @@ def _splits(labels: list[str], codes: Indices, groups: Indices, response: Array)
         # One row of each named kind leaves nothing to test against, so ask only whether they differ more than groups.
         return bool(total > np.var(response) * len(rows) / 2)
     for shift, used in fits:
-        explained, spare = float((shift**2).sum()), len(rows) - count - used
+        explained = float((shift**2).sum())
+        spare = len(rows) - count - used
         if spare > 0 and explained > total / 2:
             ratio = explained / used / (max(total - explained, 1e-12 * total) / spare)
             if fdtrc(used, spare, ratio) < 1e-4:

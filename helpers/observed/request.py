@@ -69,7 +69,8 @@ class Request:
         return [self.energy, self.depth, self.response, self.spread, self.n, self.site, self.group, *named]
 
     def _check(self) -> None:
-        water, has = self.has("attenuation", "secchi"), self.has
+        water = self.has("attenuation", "secchi")
+        has = self.has
         roles = [self.energy, self.depth, self.response, self.spread, self.n, *options.several(self.time)]
         named = [plain(column) for column in roles if column is not None]
         faults = {

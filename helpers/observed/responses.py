@@ -32,7 +32,8 @@ SETTLE = "Pass response_unit='%', 'fraction' or your own unit to settle it."
 
 def read_response(table: Table, request: Request) -> tuple[Array, Array | None, str]:
     """The response, its standard deviation if the rows are summaries, and its unit."""
-    column, asked = request.response, request.response_unit
+    column = request.response
+    asked = request.response_unit
     if asked and request.has("classes", "points") and _spelling(asked) != "%":
         raise InputError(f"classes= and points= give percent cover, not {asked!r}.", options=["response_unit"])
     if scale := request.classes or _scale_in_header(table, request):
@@ -72,7 +73,8 @@ def _spread(table: Table, request: Request) -> Array:
 
 def _scale_in_header(table: Table, request: Request) -> str | None:
     """The class scale that the header names. Classes on a scale that is not named are refused."""
-    column, header = request.response, words(table.headers[request.response])
+    column = request.response
+    header = words(table.headers[request.response])
     if request.has("response_unit", "points", "rate", "n") or table.cells[column].nunique() > 30:
         return None
     found = {_class(cell) for cell in cells.present(table, column)[0]} - {"", "0"}
@@ -131,7 +133,9 @@ def _spelling(unit: str) -> str:
 
 def _unit(table: Table, column: str, values: Array, asked: str | None) -> str:
     """Percent, unless the user, the header or the data say otherwise."""
-    signed, header, top = cells.percent_signs(table, column), table.headers[column], np.nanmax(values, initial=0)
+    signed = cells.percent_signs(table, column)
+    header = table.headers[column]
+    top = np.nanmax(values, initial=0)
     name, label = split_unit(header)
     if re.search(r"cover", name.lower()) and re.fullmatch(r"[NSEW]|\D*(day|week|month|year|yr)\W*\d+|per \D+", label):
         label = ""  # says which cover, not how it is measured
@@ -152,7 +156,8 @@ def _unit(table: Table, column: str, values: Array, asked: str | None) -> str:
         table.warn(f"nothing in the header {header!r} says cover, but it is read as percent cover. {SETTLE}")
     unit = unit or "%"
     if unit in CEILINGS:
-        full, other = CEILINGS[unit], "If it is not cover, pass response_unit= with its own unit."
+        full = CEILINGS[unit]
+        other = "If it is not cover, pass response_unit= with its own unit."
         far = (values < -full) | (values > 2 * full)
         table.refuse(
             far, column, f"is far outside 0 to {full:g}. {other} {measures.DECLARE}", "response_unit", "missing"

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from helpers.arrays import Array, Mask
+from helpers.arrays import Mask
 from helpers.errors import InputError, one_of
-from helpers.files import cells, clocks
+from helpers.files import cells
 from helpers.files.rows import read_rows
-from helpers.files.spelling import DATED, split_unit
+from helpers.files.spelling import split_unit
 from helpers.files.tables import Source, Table
 from helpers.observed import measures, pooling
 from helpers.observed.energies import read_energy
@@ -103,9 +103,11 @@ class Survey:
     energy_column: str | None
 
     def observations(self, chosen: Mask, which: str = "") -> Observations:
-        table, rows = self.table.select(chosen), self.rows[chosen]
+        table = self.table.select(chosen)
+        rows = self.rows[chosen]
         keep = table.leave_out(rows.isna().any(axis=1).to_numpy(), "a value is missing")
-        table, rows = table.select(keep), rows[keep]
+        table = table.select(keep)
+        rows = rows[keep]
         if "time" not in rows and rows.energy.nunique() == 1:
             raise InputError(
                 f"{table.name}, column {table.headers[str(self.energy_column)]!r}{which}: every row has the one energy "
@@ -145,13 +147,14 @@ def _read(source: Source, chosen: dict[str, Any]) -> Survey:
     if request.site is not None:
         names = _one_spelling(table, request.site)
         data["site"] = np.where(names == "", None, names)
-    data["time"], time_name = _times(table, request) if table.time else (None, "Time")
+    data["time"], time_name = (
+        measures.times(table, request.decimal, request.date_order) if table.time else (None, "Time")
+    )
+    name = split_unit(table.headers[request.response])[0]
     details = {
         "energy_name": energy.name,
         "energy_unit": energy.unit,
-        "response_name": "Cover"
-        if request.has("classes", "points")
-        else split_unit(table.headers[request.response])[0],
+        "response_name": "Cover" if request.has("classes", "points") else name,
         "response_unit": unit,
         "time_name": time_name,
         "rate": request.rate,
@@ -163,30 +166,12 @@ def _read(source: Source, chosen: dict[str, Any]) -> Survey:
 
 
 def _contents(obs: Observations) -> str:
-    response = f"The response is {'a growth rate, ' if obs.rate else ''}in {obs.response_unit}".replace("in per", "per")
+    unit = obs.response_unit if obs.response_unit.startswith("per ") else f"in {obs.response_unit}"
+    response = f"The response is a growth rate, {unit}" if obs.rate else f"The response is {unit}"
     if not obs.has_energy:
         return f"{obs.n.sum():,.0f} measurements of one growth curve. {response}."
     energy = f"energy is in {obs.energy_unit}" if obs.energy_unit else "energy has no stated unit"
     return f"{obs.n.sum():,.0f} measurements at {len(np.unique(obs.energy)):,} energy levels. {response}, and {energy}."
-
-
-def _times(table: Table, request: Request) -> tuple[Array, str]:
-    """Numbers as they are, clock times as hours, and dates as days after the first; with a name for the axis."""
-    column = table.time[0]
-    texts, codes = cells.present(table, column)
-    written = [text for text in texts[:50] if text]
-    if len(table.time) == 1 and any(clocks.ELAPSED.fullmatch(text) for text in written):
-        hours = np.array([0.0 if text == "0" else clocks.elapsed_hours(text) for text in texts])
-        table.refuse((np.isnan(hours) & [bool(text) for text in texts])[codes], column, "is not a time as h:mm:ss.")
-        table.notes.append(f"Times were read as hours elapsed, from {np.nanmin(hours):g} to {np.nanmax(hours):g}.")
-        return hours[codes], "Time (hours)"
-    compact = written and all(len(text) == 8 and text.isdigit() and text[:2] in ("19", "20") for text in written)
-    if len(table.time) == 1 and not compact and not any(map(DATED.search, written)):
-        return measures.refuse_codes(table, column, cells.numbers(table, column, request.decimal)), table.headers[
-            column
-        ]
-    stamps = cells.dates(table, table.time, request.date_order)
-    return np.asarray((stamps - stamps.min()) / pd.Timedelta(days=1)), "Time (days)"
 
 
 def _one_spelling(table: Table, column: str) -> Any:

@@ -34,7 +34,8 @@ SPELLINGS = {  # each word, and the symbol that stands for it
     r"\b(years?|y|a|annum)\b": "yr",
     r" +": " ",
 }
-AREA, PERIOD = r"(?: ?(c?m))", rf"(?: ?({'|'.join(PERIODS)}))"
+AREA = r"(?: ?(c?m))"
+PERIOD = rf"(?: ?({'|'.join(PERIODS)}))"
 PHOTONS = re.compile(rf"\b([umk]?) ?(mol|e)(?:{AREA}{PERIOD}|{PERIOD}{AREA}|{AREA}|{PERIOD})?\b( (?:[umd]?l|k?g)\b)?")
 ABOUT_LIGHT = r"light|irrad|radia|surface|transmi|photon|quant|einstein|\b(par|ppfd|pfd|dli|si|sun|e|i|io|ue)\b"
 
@@ -98,7 +99,8 @@ def _not_photons(words: str) -> Unit | None:
     if match := re.search(r"\b(?:(k ?)?(?:lux|lx)|(?:lum|lumens?|lm) ?(ft|foot|m)?|(foot ?candles?|fc))\b", words):
         label, usual = ("klux", 18.5) if match[1] else ("lux", 0.0185)
         if match[3] or match[2] in ("ft", "foot"):
-            label, usual = "lum/ft²", 0.2
+            label = "lum/ft²"
+            usual = 0.2
         advice = "It depends on the sensor and the water, so take it from a calibration against a PAR sensor."
         return Unit(label, None, True, advice, usual)
     if match := re.search(rf"\b([umk]?)w{AREA}\b", words):
