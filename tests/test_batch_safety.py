@@ -12,6 +12,7 @@ import pytest
 
 from helpers.files.resources import DATA
 from helpers.files.results import NOTICE
+from helpers.fitting import executors
 from helpers.observed.light import day_of_year
 from helpers.run import notebooks
 from helpers.run.batch import plan
@@ -35,6 +36,7 @@ def no_kernel(monkeypatch):
             return book, repr(error)
         return book, ""
 
+    monkeypatch.setattr(executors, "_Processes", lambda _: executors.Pool())
     monkeypatch.setattr(notebooks, "execute", execute)
     monkeypatch.setattr(notebooks, "as_html", lambda *_, **__: "report")
 

@@ -67,7 +67,8 @@ def follow(results: Results | None) -> None:
     while _undo:
         _undo.pop()()
     shell = get_ipython()
-    if not (results and hasattr(shell, "kernel")) or shell.kernel.get_parent()["content"].get("allow_stdin"):
+    request = shell.kernel.get_parent() if hasattr(shell, "kernel") else {}
+    if not results or request.get("content", {}).get("allow_stdin", True):
         return
 
     def after_cell(outcome: Any) -> None:

@@ -39,7 +39,7 @@ class Pool:
 
 
 @contextmanager
-def pool_of(workers: Workers, timeout: float) -> Iterator[Pool]:
+def pool_of(workers: Workers, timeout: float, apart: bool) -> Iterator[Pool]:
     import loky
 
     pool: Pool
@@ -49,7 +49,7 @@ def pool_of(workers: Workers, timeout: float) -> Iterator[Pool]:
         pool = _Cluster(workers, timeout)
     else:
         count = loky.cpu_count() if workers is None else whole("workers", workers, 1)
-        pool = Pool() if count == 1 else _Processes(count)
+        pool = Pool() if count == 1 and not apart else _Processes(count)
     try:
         yield pool
     finally:

@@ -53,14 +53,16 @@ def run_all(
     unit: str,
     ordered: bool = True,
     timeout: float = TIMEOUT,
+    apart: bool = False,
 ) -> Generator[tuple[Job, Outcome | Exception], None, None]:
     """Yield each job with its outcome. Only a few are in flight at once, so memory stays flat.
 
-    Closing the generator, or an interrupt within it, stops the local workers at once.
+    Closing the generator, or an interrupt within it, stops the local workers at once. With `apart`, even a single
+    worker is a process of its own, for tasks that Ctrl-C cannot unwind cleanly.
     """
     waiting = iter(jobs)
     flying: dict[Future[Outcome], Job] = {}
-    with pool_of(workers, timeout) as pool, tqdm(total=total, unit=unit, delay=2, leave=False) as bar:
+    with pool_of(workers, timeout, apart) as pool, tqdm(total=total, unit=unit, delay=2, leave=False) as bar:
         try:
             while True:
                 for job in islice(waiting, max(0, pool.width - len(flying))):

@@ -54,7 +54,7 @@ def run_batch(
         _write_summary(summary, lines)
         _mark_out_of_date(folder, runs, todo, inputs)
         task = partial(rows.carry_out, timeout=timeout)
-        outcomes = run_all(task, todo.values(), workers, len(todo), "run", ordered=False, timeout=timeout)
+        outcomes = run_all(task, todo.values(), workers, len(todo), "run", ordered=False, timeout=timeout, apart=True)
         due = time.monotonic()
         try:
             with closing(outcomes):

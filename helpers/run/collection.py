@@ -28,7 +28,7 @@ def reproduce(folder: Path | None, workers: int = 2, timeout: float = TIMEOUT) -
     failed_books: dict[str, bytes] = {}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
         task = partial(_run, scratch=Path(temporary) if folder else None, timeout=timeout)
-        with closing(run_all(task, paths, workers, len(paths), "notebook", ordered=False)) as outcomes:
+        with closing(run_all(task, paths, workers, len(paths), "notebook", ordered=False, apart=True)) as outcomes:
             for path, outcome in outcomes:
                 book, error = (b"", str(outcome)) if isinstance(outcome, Exception) else outcome
                 if folder:

@@ -79,11 +79,9 @@ def commit(run: Run, outcome: Outcome | Exception, inputs: list[Path]) -> None:
         Outcome(None, {}, f"{type(outcome).__name__}: {outcome}") if isinstance(outcome, Exception) else outcome
     )
     pending = json.dumps({"error": INTERRUPTED, "files": record(run.folder).get("files", [])}).encode()
-    if run.folder.exists():
-        write_atomically(run.folder / RECORD, pending)
-    else:  # a row's folder never exists without a record
-        write_atomically(_scratch(run) / RECORD, pending).parent.rename(run.folder)
-    out = results_in(run.folder, inputs)
+    folder = run.folder if run.folder.exists() else _scratch(run)  # a new folder appears whole
+    write_atomically(folder / RECORD, pending)
+    out = results_in(folder, inputs)
     files: list[str] = []
     report = REPORT
     if scratch and not error:
@@ -99,9 +97,11 @@ def commit(run: Run, outcome: Outcome | Exception, inputs: list[Path]) -> None:
         files = list(names.values())
         report = names.get(REPORT, "")
     stored = {"fingerprint": run.fingerprint, "error": error, "files": sorted(files), "parameters": run.parameters}
-    write_atomically(run.folder / RECORD, json.dumps(stored | {"report": report}, indent=1).encode())
+    write_atomically(folder / RECORD, json.dumps(stored | {"report": report}, indent=1).encode())
     if scratch:
         shutil.rmtree(scratch, ignore_errors=True)
+    if folder != run.folder:
+        folder.rename(run.folder)
 
 
 def summary(run: Run, ended: bool) -> list[dict[str, Any]]:
