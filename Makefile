@@ -2,16 +2,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
-BENCHMARKS ?= samplers accuracy scaling ranks dynamics batches reading sliders results
+BENCHMARKS ?= thresholds experiments rows samplers accuracy scaling ranks dynamics batches reading sliders results
 LOWEST_TESTS ?= --numprocesses 2 -m 'not install' tests
 
-.PHONY: results lab test test-slow test-install test-lowest refresh site benchmark
+.PHONY: results lab app test test-slow test-install test-lowest refresh site benchmark
 
 results: .venv/installed
 	$(BIN)/energy-sigmoid reproduce
 
 lab: .venv/installed
 	$(BIN)/jupyter lab notebooks $(LAB_FLAGS)
+
+app: .venv/installed
+	$(BIN)/energy-sigmoid app $(APP_FLAGS)
 
 test: .venv/installed-for-tests
 	$(BIN)/ruff check .
@@ -32,7 +35,7 @@ test-install: .venv/installed-for-tests
 refresh: .venv/installed
 	$(BIN)/python -m helpers.run.publish refresh
 
-site: .venv/installed
+site: .venv/installed-for-book
 	$(BIN)/python -m helpers.run.publish site
 
 benchmark: .venv/installed-for-tests $(if $(filter samplers,$(BENCHMARKS)),.venv-particles/installed .venv-blackjax/installed)
@@ -45,14 +48,18 @@ benchmark: .venv/installed-for-tests $(if $(filter samplers,$(BENCHMARKS)),.venv
 	touch $@
 
 .venv/installed-for-tests: .venv/installed
-	$(PIP) --editable ".[test,arviz,dask]"
+	$(PIP) --editable ".[test,arviz,dask,book]"
 	touch $@
 
 # Each dependency at exactly the minimum that pyproject.toml declares.
 .venv-lowest/installed: pyproject.toml
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n '/^dependencies/,/^test = /s/.*"\(.*\)>=\(.*\)".*/\1==\2/p' $< > .venv-lowest/minimums.txt
-	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/minimums.txt --editable ".[test,arviz,dask]"
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/minimums.txt --editable ".[test,arviz,dask,book]"
+	touch $@
+
+.venv/installed-for-book: .venv/installed
+	$(PIP) --editable ".[book]"
 	touch $@
 
 # The peers live apart: particles 0.4 needs numpy<2, and the 0.3 that pip would otherwise pick crashes.

@@ -4,13 +4,16 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - anywidget>=0.9.13
   - cloudpickle>=3.0
   - emcee>=3.1.6
   - filelock>=3.13
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - jupyter-client>=8.6
   - jupyterlab>=4.2
+  - latex2mathml>=3.77
   - loky>=3.4
   - matplotlib>=3.10
   - nbclient>=0.10
@@ -26,6 +29,7 @@ dependencies:
   - scipy>=1.13
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  - voila>=0.5.8
   - xlrd>=2.0.1
   - pip
   - pip:

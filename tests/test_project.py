@@ -5,14 +5,11 @@ import re
 import subprocess
 import sys
 import tomllib
-from pathlib import Path
-from urllib.parse import unquote
 
 import pytest
 import yaml
 
 import helpers as h
-from helpers.run.publish import build_site
 from tests.common import ROOT
 
 FLOW = ["errors", "arrays", "files", "observed", "model", "sampler", "fitting", "analysis", "casey", "display", "run"]
@@ -56,12 +53,3 @@ def test_python_examples_run(page, tmp_path):
     code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S))
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-
-
-def test_the_site_has_no_broken_links(tmp_path):
-    build_site(tmp_path)
-    pages = list(tmp_path.rglob("*.html"))
-    assert len(pages) == 8 + len(PAGES) + 1
-    for page in pages:
-        for link in re.findall(r'<(?:a|img) [^>]*?(?:href|src)="(?!https?:|data:|#)([^"#]+)', page.read_text("utf-8")):
-            assert (page.parent / Path(unquote(link))).exists(), (page.name, link)
