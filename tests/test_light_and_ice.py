@@ -157,6 +157,7 @@ def days(column, value, **options):
         ("PAR", 100, {"unit": "uE/m2/s"}),
         ("PAR (mol/m2)", 8.64, {}),
         ("PAR (mmol m-2 d-1)", 8640, {}),
+        ("PAR (mol m-2 week-1)", 8.64 * 7, {}),
         ("PAR (mol m-2 h-1)", 0.36, {}),
         ("PAR (mol m-2 yr-1)", 8.64 * 365, {}),
         ("PAR (µmol m-2 s-1)", 80, {"factor": 1.25}),

@@ -14,7 +14,7 @@ BRIGHTEST_DAY = 90.0  # mol m⁻² d⁻¹: no day on Earth gives more
 BRIGHTEST_MOMENT = 5000e-6 * DAY  # the same unit: over twice the noon sun, which leaves room for cloud edges and waves
 
 PREFIXES = {"": 1.0, "µ": 1e-6, "m": 1e-3, "k": 1e3}
-PERIODS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY, "month": YEAR * DAY / 12, "yr": YEAR * DAY}
+PERIODS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY, "wk": 7 * DAY, "month": YEAR * DAY / 12, "yr": YEAR * DAY}
 SPELLINGS = {  # each word, and the symbol that stands for it
     r"\b(micro|mu) ?(?=mol|e|w)": "u",
     r"\bmilli ?": "m",
@@ -31,6 +31,9 @@ SPELLINGS = {  # each word, and the symbol that stands for it
     r"\bminutes?\b": "min",
     r"\b(hours?|hrs?)\b": "h",
     r"\bdays?\b": "d",
+    r"\bweeks?\b": "wk",
+    r"\b(months|mo)\b": "month",
+    r"\bum(?= m s\b)": "umol",
     r"\b(years?|y|a|annum)\b": "yr",
     r" +": " ",
 }
@@ -64,7 +67,10 @@ SURFACE_SHARE = Unit("fraction of surface light")
 
 def light_unit(text: str, is_light: bool = False) -> Unit | None:
     """The unit of light named in a header or a label. A bare '%' or 'µmol' counts only if light is meant."""
-    words = unicodedata.normalize("NFKC", text).casefold().replace("μ", "u").replace("%", " percent ")
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=PAR)", " ", text)  # as in LightLux and PARumol
+    words = unicodedata.normalize("NFKC", spaced).casefold().replace("μ", "u").replace("%", " percent ")
+    words = re.sub(r"(?<=[/ _])24 ?h(ours?|rs?)?(?![a-z])", " d", words)
+    words = re.sub(r"(?<=[/ _])([3-9]|\d\d+) ?(h|min|s|d)[a-z]*", " interval", words)  # is not one hour, or one minute
     words = re.sub(r"[^a-z]+", " ", words)
     is_light = is_light or bool(re.search(ABOUT_LIGHT, words))
     for spelling, symbol in SPELLINGS.items():
@@ -86,10 +92,10 @@ def _photons(words: str, is_light: bool) -> Unit | None:
             continue
         if not (area and period) and (not is_light or (match[2] == "e" and prefix != "µ")):
             continue
-        if not period and prefix == "µ":
+        if not period and prefix == "µ" and not words[match.end() :].startswith(" interval"):
             period = "s"
         if not period:  # a total over an interval that is not stated
-            return Unit(f"{prefix}mol m⁻²") if area == "m" else None
+            return Unit(f"{prefix}mol m⁻²") if area != "cm" else None
         dose = PREFIXES[prefix] * (1e4 if area == "cm" else 1) * DAY / PERIODS[period]
         return Unit(f"{prefix}mol {area or 'm'}⁻² {period}⁻¹", dose, PERIODS[period] < DAY)
     return None
