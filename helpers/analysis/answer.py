@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from helpers.analysis.comparison import compare, parameter_table, probabilities, shares_of
+from helpers.analysis.comparison import averaged, compare, parameter_table, probabilities, shares_of
 from helpers.analysis.dates import INTERVAL, threshold_dates
 from helpers.analysis.sentences import sentences
 from helpers.arrays import Array, Values
-from helpers.errors import InputError
+from helpers.errors import InputError, one_of
 from helpers.fitting.fit import Fit
 from helpers.model.priors import describe
 from helpers.observed.light import Light
@@ -32,7 +32,7 @@ class Answer:
     trend: str  # what the response does as energy rises: "rises", "may rise", "is flat", "falls"...
     bayes_factors: Mapping[str, float]  # for a threshold, against each rival
     E_c: Array  # equally weighted draws, given that there is a threshold, whatever the verdict
-    half_K: Array  # draws of the energy at which the steady state is half of K
+    half_K: Array  # draws of the energy at which the steady state is half of K; NaN for growth rates
     fits: Mapping[str, Fit]  # the shapes that were averaged
     rivals: Mapping[str, Fit]  # the curves that have no threshold
     light: Light | None  # if it can date the threshold
@@ -61,8 +61,24 @@ class Answer:
         return [(fit, int(count)) for fit, count in zip(fits, counts, strict=True) if count]
 
     def predict(self, energy: ArrayLike, draws: int = 1000) -> Array:
-        """The response at a typical site, averaged over shapes: one row an energy, one column a draw."""
+        """The steady state at a typical site, or the rate if rates were read, averaged over shapes.
+
+        One row an energy, one column a draw.
+        """
         return np.concatenate([fit.predict(energy)[..., :count] for fit, count in self.parts(draws)], axis=-1)
+
+    def growth_rate(self, energy: ArrayLike, draws: int = 1000) -> Array:
+        """From a series or rates, the growth per head of a sparse population. Laid out like `predict`."""
+        return np.concatenate([fit.growth_rate(energy)[..., :count] for fit, count in self.parts(draws)], axis=-1)
+
+    def draws(self, name: str) -> Array:
+        """A parameter that all the shapes have, averaged over them. Draws are not paired between parameters.
+
+        `r` is the rate of loss in the dark. That is every model's r but the saturating one's, which is its top rate.
+        """
+        fits = list(self.fits.values())
+        one_of("name", name, [known for known in fits[0].priors if all(known in fit.priors for fit in fits)])
+        return averaged(fits, [-fit.growth_rate(0) if name == "r" else fit.values[name] for fit in fits])
 
     def dates(self) -> dict[str, Values]:
         """The threshold date: `earliest`, `median` and `latest` (95%), `width_days` and `share_without`."""
@@ -111,7 +127,7 @@ class Answer:
             leave_out: Whether `comparison` scores each site's prediction from the others, which takes many refits.
         """
         parameters = parameter_table(self.fits)
-        target = self.observations.mean.max() / 2 if level is None else level
+        target = max(self.observations.mean.max() / 2, 0) if level is None else level
         needed = pd.DataFrame({"model": name, **energy_for(fit, target)} for name, fit in self.fits.items())
         if self.verdict == "none":
             estimates = ["mean", "sd", "2.5%", "median", "97.5%", "mc_error"]
@@ -147,7 +163,9 @@ def _report() -> ModuleType:
 
 
 def half_K(fit: Fit) -> Array:
-    """Infinite for a draw that never gets there."""
+    """Infinite for a draw that never gets there. Growth rates have no K."""
+    if fit.observations.rate:
+        return np.full_like(fit.values["E_c"], np.nan)
     return np.nan_to_num(fit.energy_for_state(fit.values["K"] / 2), nan=np.inf)
 
 

@@ -6,13 +6,15 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import ndtri
 
+from helpers.analysis import experiments
 from helpers.analysis.checks import lack_of_fit, predictive_means
 from helpers.analysis.dates import INTERVAL, undated
 from helpers.analysis.wording import amount, interval, number
 from helpers.arrays import Array, Mask
-from helpers.fitting.doubts import ROUGH
+from helpers.fitting.doubts import ROUGH, about_a_series
 from helpers.fitting.fit import Fit
-from helpers.model.noise import PATCHY
+from helpers.model.courses import is_experiment
+from helpers.model.noise import PATCHY, REPEATED
 from helpers.model.patches import patch_of_group
 from helpers.observed.light import Light
 from helpers.observed.observations import Observations
@@ -36,16 +38,28 @@ def decline(obs: Observations, peak: float, used: Mask | None) -> str:
     )
 
 
+def about_the_data(obs: Observations) -> Iterator[str]:
+    """Doubts that need no fit. A reader has usually raised the one about negative values already."""
+    yield from experiments.about_the_design(obs)
+    values = obs.mean if obs.replicates is None else obs.replicates
+    negative = np.mean(values < -0.05 * np.abs(values).max())
+    if not obs.rate and negative > 0.15 and not any("rate=True" in text for text in obs.warnings):
+        yield f"{negative:.0%} of the responses are negative. If they are growth rates, read them with rate=True."
+
+
 def about_the_curve(fit: Fit) -> Iterator[str]:
     """Where the most probable curve does not describe the data."""
     obs = fit.observations
-    if fit.noise not in (*PATCHY, "site") and (test := lack_of_fit(fit)).p < 0.05:
+    if fit.noise not in (*PATCHY, *REPEATED, "site") and (test := lack_of_fit(fit)).p < 0.05:
         yield (
             f"The curve misses the data: sites differ more than {fit.noise} noise allows (F = {test.F:.1f}), "
             "so the interval is too narrow. Let the noise be chosen from the data."
         )
-    elif obs.time is None:
-        yield from _misses(fit)
+    else:
+        yield from experiments.about_the_fit(fit) if is_experiment(obs) else _misses(fit)
+    if is_experiment(obs):
+        yield from about_a_series(fit.posterior, fit.samples)
+        return
     values = fit.values
     if np.median(values.get("spread", 0)) > 1.2:
         yield (
@@ -58,7 +72,7 @@ def about_the_curve(fit: Fit) -> Iterator[str]:
             f"{amount(np.median(values['background'] * values['K']), obs.response_unit)}. That is taken to be drift "
             "or strays. If it is a resident population, the threshold is a change of level and not a limit to life."
         )
-    if obs.time is None and np.median(fit.predict(obs.energy.max()) / values["K"]) < 0.7:
+    if np.median(fit.predict(obs.energy.max()) / values["K"]) < 0.7:
         yield "The response is still rising at the brightest site, so K and the energy for half of it are guesses."
 
 

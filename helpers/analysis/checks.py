@@ -20,12 +20,13 @@ def lack_of_fit(fit: Fit) -> LackOfFit:
     """The F test of whether group means miss the best curve by more than their replicates' scatter allows.
 
     The best curve is the posterior draw with the least squares. Log-normal fits are tested on the log
-    scale, and censored ones against the mean that censoring leaves. Without replicates, or without
-    more groups than curve parameters, there is no test and both values are NaN.
+    scale, and censored ones against the mean that censoring leaves. Without replicates, without
+    more groups than curve parameters, or with readings that have no logarithm, there is no test: both are NaN.
     """
-    obs, values = fit.observations, _some(fit, 1000)
+    obs, values = fit.observations, some_draws(fit, 1000)
     spare = len(obs.n) - len(set(fit.samples) - set(noise_parameters(fit.noise)))
-    if spare < 1 or obs.scatter == 0:
+    unlogged = fit.noise == "lognormal" and obs.replicates is not None and obs.replicates.min() <= 0
+    if spare < 1 or obs.scatter == 0 or unlogged:
         return LackOfFit(np.nan, np.nan)
     mean, scatter, expected = obs.mean, obs.scatter, fit.posterior.predict(values)
     if fit.noise == "lognormal" and obs.replicates is not None:
@@ -46,11 +47,11 @@ def _mean_above_zero(centre: Array, sd: Array) -> Array:
 def predictive_means(fit: Fit, seed: int, draws: int = 1000) -> Array:
     """Group means of simulated repeats of the survey, at new sites: one row a group, one column a repeat."""
     obs = fit.observations
-    surveys = fit.posterior.draw(_some(fit, draws), np.random.default_rng(seed))
+    surveys = fit.posterior.draw(some_draws(fit, draws), np.random.default_rng(seed))
     return np.array([np.bincount(obs.group, raw) / obs.n for raw in surveys]).T
 
 
-def _some(fit: Fit, most: int) -> Mapping[str, Any]:
+def some_draws(fit: Fit, most: int) -> Mapping[str, Any]:
     """The first draws (they are in random order), and fewer of them for a very large survey."""
     count = min(most, max(100, 10**7 // int(fit.observations.n.sum())))
     return {name: draws[:count] for name, draws in fit.values.items()}

@@ -10,7 +10,7 @@ from scipy.special import softmax
 from helpers.arrays import Array, Indices
 from helpers.errors import InputError
 from helpers.fitting.calibration import calibrate, child_seed
-from helpers.fitting.fit import Fit, checked_fit
+from helpers.fitting.fit import Fit, checked_fit, threshold_draws
 from helpers.model.noise import DENSITIES
 from helpers.observed.observations import Observations
 
@@ -73,7 +73,7 @@ def leave_one_site_out(fit: Fit) -> pd.Series:
 def averaged_threshold(fits: Iterable[Fit]) -> Array:
     """Draws of E_c, taken from each model in proportion to its posterior probability."""
     fits = _listed(fits)
-    return averaged(fits, [fit.values["E_c"] for fit in fits])
+    return averaged(fits, [threshold_draws(fit) for fit in fits])
 
 
 def averaged(fits: Sequence[Fit], draws: Sequence[Array]) -> Array:

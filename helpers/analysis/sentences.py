@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from helpers.analysis.dates import INTERVAL
-from helpers.analysis.verdict import CONVINCING, FEWEST_LEVELS
+from helpers.analysis.experiments import final_sizes, growth_sentences, units
+from helpers.analysis.verdict import CONVINCING, has_enough_levels
 from helpers.analysis.wording import amount, interval, listed, number
+from helpers.model.courses import is_experiment, is_series
 
 if TYPE_CHECKING:
     from helpers.analysis.answer import Answer
@@ -19,6 +21,8 @@ NOISE_WORDS = {
     "pooled": "pooled Gaussian noise",
     "censored": "censored Gaussian noise",
     "lognormal": "log-normal noise",
+    "plots": "plot noise (each plot has its own r, K, starting size and energy; errors are additive and proportional)",
+    "studies": "study noise (Gaussian; each study or tank has its own offset and r, and each treatment an offset)",
 }
 RIVAL_WORDS = {"flat": "a flat response", "falling": "a falling response", "smooth": "a smooth rise from zero"}
 
@@ -34,6 +38,8 @@ def sentences(answer: "Answer") -> Iterator[str]:
 def verdict(answer: "Answer") -> str:
     response = answer.observations.response_name
     energy = answer.observations.energy_name
+    if is_series(answer.observations):
+        response = f"the growth rate of {response}"
     if answer.verdict == "threshold":
         return f"The data show a threshold in {response} against {energy}."
     if answer.verdict == "unclear":
@@ -69,7 +75,7 @@ def _factor(factor: float) -> str:
 def _obstacle(answer: "Answer") -> str:
     factors = answer.bayes_factors
     rival = min(factors, key=factors.__getitem__)
-    if len(np.unique(answer.observations.energy)) < FEWEST_LEVELS:
+    if not has_enough_levels(answer.observations):
         return "there are too few energy levels to show its shape"
     if factors[rival] > CONVINCING:
         return "any threshold probably lies outside the range surveyed"
@@ -79,6 +85,8 @@ def _obstacle(answer: "Answer") -> str:
 def _estimates(answer: "Answer") -> Iterator[str]:
     obs = answer.observations
     yield f"It lies at {interval(answer.E_c, obs.energy_unit)}."
+    if is_experiment(obs):
+        yield from growth_sentences(answer)
     if (depths := obs.depth_at(answer.E_c)) is not None:
         yield f"That is a depth of {interval(depths, 'm')}."
     if answer.light is not None:
@@ -92,6 +100,8 @@ def _estimates(answer: "Answer") -> Iterator[str]:
 
 def _half_K(answer: "Answer") -> Iterator[str]:
     obs = answer.observations
+    if is_experiment(obs):
+        return
     low, _, high = np.quantile(answer.half_K, INTERVAL, method="nearest")
     if obs.energy.min() <= low and high <= obs.energy.max():
         yield f"The response reaches half of its full level at {interval(answer.half_K, obs.energy_unit)}."
@@ -117,10 +127,11 @@ def _limits(answer: "Answer") -> Iterator[str]:
 
     start = dimmest / 10 if low < dimmest else low / 3
     end = 3 * brightest if high > brightest else high
-    yield (
-        f"More sites from {number(start)} to {amount(end, unit)} could settle it: "
-        "a threshold shows as several empty sites, next to several that are not."
-    )
+    more = "levels" if is_experiment(obs) else "sites"
+    sign = "several empty sites, next to several that are not"
+    if is_experiment(obs):
+        sign = "a loss at some levels, in the dark above all, and a gain at others"
+    yield f"More {more} from {number(start)} to {amount(end, unit)} could settle it: a threshold shows as {sign}."
 
 
 def _remedies(answer: "Answer") -> Iterator[str]:
@@ -130,4 +141,8 @@ def _remedies(answer: "Answer") -> Iterator[str]:
             "Otherwise check that the energy and response columns are not swapped."
         )
     else:
-        yield "A threshold could still lie outside the range surveyed, or be hidden by the differences between sites."
+        places = units(answer.observations) if is_experiment(answer.observations) else "sites"
+        hidden = f"or be hidden by the differences between {places}"
+        yield f"A threshold could still lie outside the range surveyed, {hidden}."
+    if is_series(answer.observations):
+        yield from final_sizes(answer.observations)

@@ -17,18 +17,21 @@ from helpers.analysis.dates import checked_light
 from helpers.analysis.verdict import CONVINCING, FEWEST_LEVELS, judge, mean_evidence
 from helpers.errors import FitWarning, InputError, one_of
 from helpers.fitting.calibration import child_seed, chosen_seed, fit_posterior
+from helpers.fitting.doubts import ROUGH
 from helpers.fitting.fit import Fit
-from helpers.model.growth import MODELS, Model, find_model
-from helpers.model.noise import NOISES, noise_parameters, suitable_noise
+from helpers.model.courses import Courses, is_experiment, is_series
+from helpers.model.growth import CLASSICAL, MODELS, NAMED, Model, find_model
+from helpers.model.noise import NOISES, suitable_noise
 from helpers.model.posterior import Posterior, check_fittable
-from helpers.model.priors import STANDARD, check_names, wide_priors
-from helpers.model.rivals import DECLINE, RIVALS, Rival
+from helpers.model.priors import STANDARD, check_names, parameter_names, wide_priors
+from helpers.model.rivals import DECLINE, GROWTH_RIVALS, RIVALS
 from helpers.observed.light import Light
 from helpers.observed.observations import Observations
 from helpers.observed.units import dose_factor
 from helpers.sampler.smc import Settings
 
 SETTINGS = Settings(particles=500, ess_drop=0.6, jump_share=0.6)
+IN_THE_RUNNING = 10  # a rough log evidence can be this much too low
 
 
 def find_threshold(
@@ -45,10 +48,11 @@ def find_threshold(
     """Say whether the data show a threshold, and where, averaged over curve shapes. docs/thresholds.md has the method.
 
     Args:
-        obs: What was measured.
+        obs: What was measured: a survey, a time series or growth rates (docs/experiments.md has those two).
         seed: The same seed gives the same answer. Without one, a fresh seed is drawn and kept in the answer.
         light: A year's light, to give the threshold as a break-out date too.
-        models: The shapes to average over. By default step, linear and geometric.
+        models: The shapes to average over. By default step, linear and geometric; for a time series saturating
+            too; for growth rates linear and saturating.
         noise: Any of `calibrate`'s. By default the one that suits the response.
         priors: As for `calibrate`. By default each doubling of energy is equally likely, whatever priors `obs`
             carries, so that a threshold and its rivals start level.
@@ -56,7 +60,7 @@ def find_threshold(
         warn: Whether to raise the answer's own doubts as Python warnings too.
     """
     check_fittable(obs)
-    shapes = _shapes(models)
+    shapes = _shapes(obs, models)
     noise = suitable_noise(obs) if noise in (None, "", "auto") else one_of("noise", noise, NOISES)
     check_names(priors, [name for model in shapes.values() for name in model.parameters(dynamic=True)])
     settings = SETTINGS if particles is None else replace(SETTINGS, particles=particles)
@@ -64,6 +68,7 @@ def find_threshold(
     with tqdm(total=len(shapes) + len(RIVALS), delay=2, leave=False, bar_format="Fitting |{bar}| {elapsed}") as bar:
         fitter = _Fitter(obs, noise, priors or {}, chosen_seed(seed), settings, bar)
         fits, rivals, doubts = _fit_rising_part(fitter, shapes)
+        doubts += cautions.about_the_data(obs)
         E_c = averaged_threshold(fits.values())
         judgement = judge(fits, rivals, E_c)
         if judgement.verdict != "none":
@@ -114,13 +119,25 @@ class _Fitter:
 
     def __call__(self, model: Model) -> Fit:
         known = {**wide_priors(self.obs, self.noise), **self.priors}
-        names = (*model.parameters(dynamic=self.obs.time is not None), *noise_parameters(self.noise))
+        names = parameter_names(self.obs, model, self.noise)
         posterior = Posterior(self.obs, model, self.noise, {name: known[name] for name in names if name in known})
         seed = child_seed(self.seed, zlib.crc32(model.name.encode()))
         settings = self.settings
-        if isinstance(model, Rival):  # only its evidence matters, and that needs fewer particles than an interval
-            settings = replace(settings, particles=max(100, settings.particles // 3))
+        if model.name in RIVALS:  # only its evidence matters, and that needs fewer particles than an interval
+            fewer = 2 * settings.particles // 3 if is_experiment(self.obs) else settings.particles // 3
+            settings = replace(settings, particles=max(100, fewer))
         return fit_posterior(posterior, seed, settings, self._advance)
+
+    def race(self, shapes: Mapping[str, Model], rivals: Mapping[str, Model]) -> tuple[dict[str, Fit], dict[str, Fit]]:
+        """Fit them all. An experiment has many parameters, so a rough fit that could matter is made again, harder."""
+        fits = {name: self(model) for name, model in {**shapes, **rivals}.items()}
+        harder = replace(self.settings, particles=min(2 * self.settings.particles, 200_000), jump_share=0.8)
+        for name, fit in fits.items() if is_experiment(self.obs) else ():
+            best = max(one.log_evidence for one in fits.values())
+            if ROUGH in fit.warnings and fit.log_evidence > best - IN_THE_RUNNING:
+                self.bar.total += 1
+                fits[name] = replace(self, settings=harder)(fit.model)
+        return {name: fits[name] for name in shapes}, {name: fits[name] for name in rivals}
 
     def _advance(self, step: float) -> None:
         self.bar.update(min(step, self.bar.total - self.bar.n))
@@ -128,11 +145,14 @@ class _Fitter:
 
 def _fit_rising_part(fitter: _Fitter, shapes: Mapping[str, Model]) -> tuple[dict[str, Fit], dict[str, Fit], list[str]]:
     """The fits, their rivals, and any warning of a decline. No model can decline, so that part is left out."""
-    fits = {name: fitter(model) for name, model in shapes.items()}
-    rivals = {name: fitter(model) for name, model in RIVALS.items()}
-    humped = rivals.pop("humped")
     obs = fitter.obs
-    peak = obs.energy[np.median(humped.predict(obs.energy), axis=1).argmax()]
+    fits, rivals = fitter.race(shapes, _rivals(obs))
+    if "humped" not in rivals:
+        return fits, rivals, []
+    humped = rivals.pop("humped")
+    levels = np.unique(obs.energy)
+    curve = humped.growth_rate(levels) if is_experiment(obs) else humped.predict(levels)
+    peak = levels[np.median(curve, axis=1).argmax()]
     a_fifth_down = np.median(humped.values["E_glare"]) * 0.25 ** (1 / DECLINE)
     rising = obs.energy <= max(peak, a_fifth_down)
     near_peak = rising & (obs.energy >= peak / 1.5)
@@ -144,9 +164,17 @@ def _fit_rising_part(fitter: _Fitter, shapes: Mapping[str, Model]) -> tuple[dict
         return fits, rivals, [cautions.decline(obs, peak, None)]
     fitter.bar.total += len(fits) + len(rivals)
     fitter = replace(fitter, obs=obs.select(rising))
-    fits = {name: fitter(fit.model) for name, fit in fits.items()}
-    rivals = {name: fitter(fit.model) for name, fit in rivals.items()}
+    fits, rivals = fitter.race(shapes, {name: fit.model for name, fit in rivals.items()})
     return fits, rivals, [cautions.decline(obs, peak, rising)]
+
+
+def _rivals(obs: Observations) -> Mapping[str, Model]:
+    """A series is slow to fit, so the humped curve is tried only if its brightest level is not its best."""
+    if not is_series(obs):
+        return GROWTH_RIVALS if obs.rate else RIVALS
+    sizes = obs.table().groupby("energy")["mean"].mean()
+    may_decline = sizes.iloc[-1] < 0.85 * sizes.max() and sizes.argmax() > 0 and not Courses(obs).changing
+    return {name: model for name, model in GROWTH_RIVALS.items() if may_decline or name != "humped"}
 
 
 def _check_own_priors(fitter: _Fitter, best: Fit) -> list[str]:
@@ -159,10 +187,14 @@ def _check_own_priors(fitter: _Fitter, best: Fit) -> list[str]:
     return list(cautions.about_own_priors(best, with_defaults))
 
 
-def _shapes(models: str | Model | Iterable[str | Model] | None) -> dict[str, Model]:
+def _shapes(obs: Observations, models: str | Model | Iterable[str | Model] | None) -> dict[str, Model]:
     if models is None:
-        return dict(MODELS)
+        if obs.rate:  # step, linear and geometric share one f_E
+            return {name: NAMED[name] for name in ("linear", "saturating")}
+        return dict(NAMED if is_series(obs) else MODELS)
     found = [find_model(model) for model in ([models] if isinstance(models, str | Model) else models)]
+    if set(found) & set(CLASSICAL.values()):
+        raise InputError(f"The classical curves ({', '.join(CLASSICAL)}) have no threshold. Fit them with calibrate.")
     shapes = {model.name: model for model in found}
     if not shapes or len(shapes) < len(set(found)) or set(shapes) & {*RIVALS, "averaged"}:
         raise InputError(f"models needs one or more, each with its own name, and none called {', '.join(RIVALS)}.")

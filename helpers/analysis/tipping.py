@@ -10,7 +10,7 @@ from helpers.analysis.answer import Answer
 from helpers.analysis.dates import INTERVAL, checked_light, threshold_dates, threshold_days, undated
 from helpers.arrays import Array, Values
 from helpers.errors import FitWarning, InputError
-from helpers.fitting.fit import Fit, checked_fit
+from helpers.fitting.fit import Fit, checked_fit, threshold_draws
 from helpers.observed.light import Light
 from helpers.observed.units import dose_doubt, dose_factor
 
@@ -77,7 +77,9 @@ def light_for(fit: Fit | Answer, light: Light | None) -> tuple[Light, Light, lis
         if fit.verdict == "unclear":
             doubts.append("The data cannot tell whether there is a threshold. These results suppose that there is one.")
     else:
-        checked_fit(fit)
+        threshold_draws(checked_fit(fit))
+    if fit.observations.rate:
+        raise InputError("Growth rates give a threshold but no level of cover. For its date, use answer.dates().")
     if light is None:
         raise InputError("A date needs a light curve. Make one with light_from_daily or light_from_latitude.")
     daily = checked_light(light).daily / dose_factor(fit.observations, warn=False)

@@ -9,6 +9,8 @@ from scipy.special import logsumexp, softmax
 
 from helpers.arrays import Array
 from helpers.fitting.fit import Fit
+from helpers.model.courses import is_experiment
+from helpers.observed.observations import Observations
 
 CONVINCING = 3  # the Bayes factor that a claim needs
 FEWEST_LEVELS = 4  # with fewer, one bare site could be bare for any reason
@@ -27,9 +29,11 @@ def judge(fits: Mapping[str, Fit], rivals: Mapping[str, Fit], E_c: Array) -> Jud
     evidence = {name: fit.log_evidence for name, fit in rivals.items()}
     ours = mean_evidence(list(fits.values()))
     factors = {name: math.exp(min(ours - theirs, 700)) for name, theirs in evidence.items()}
-    energy = next(iter(fits.values())).observations.energy
-    located = energy[energy > 0].min() < np.median(E_c) < energy.max()
-    if located and len(np.unique(energy)) >= FEWEST_LEVELS and min(factors.values()) > CONVINCING:
+    obs = next(iter(fits.values())).observations
+    # A dark site is bare whatever the threshold, but a loss that is measured in the dark shows that there is one.
+    dimmest = obs.energy.min() if is_experiment(obs) else obs.energy[obs.energy > 0].min()
+    located = dimmest < np.median(E_c) < obs.energy.max()
+    if located and has_enough_levels(obs) and min(factors.values()) > CONVINCING:
         return Judgement("threshold", "rises", factors)
 
     rising = max(ours, evidence["smooth"]) - max(evidence["flat"], evidence["falling"])
@@ -46,12 +50,22 @@ def judge(fits: Mapping[str, Fit], rivals: Mapping[str, Fit], E_c: Array) -> Jud
     return Judgement("none", "is flat or falls" if fall > math.log(CONVINCING) else "is flat", factors)
 
 
+def has_enough_levels(obs: Observations) -> bool:
+    """An experiment sees a population shrink at one level and grow at another, so two will do."""
+    return is_experiment(obs) or len(np.unique(obs.energy)) >= FEWEST_LEVELS
+
+
 def mean_evidence(fits: Sequence[Fit]) -> float:
     """The log evidence for a set of shapes that were equally likely beforehand."""
     return float(logsumexp([fit.log_evidence for fit in fits]) - math.log(len(fits)))
 
 
 def _share_rising(fit: Fit) -> float:
-    energy = fit.observations.energy
-    dim, bright = fit.predict([energy.min(), energy.max()])
+    obs = fit.observations
+    ends = [obs.energy.min(), obs.energy.max()]
+    if is_experiment(obs):  # near zero any rate is a large multiple of another, so the gain must be one that shows
+        dim, bright = fit.growth_rate(ends)
+        visible = np.std(obs.mean) if obs.time is None or obs.rate else 1 / np.ptp(obs.time)
+        return float(np.mean(bright - dim > (RISE - 1) * np.maximum(np.abs(dim), visible)))
+    dim, bright = fit.predict(ends)
     return float(np.mean(bright - dim > (RISE - 1) * np.abs(dim)))

@@ -3,8 +3,12 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from scipy.special import fdtrc
 
 from helpers.arrays import Array
+from helpers.model.courses import is_series, names_plots
+from helpers.model.growth import CLASSICAL
+from helpers.model.noise import REPEATED
 from helpers.model.posterior import Posterior
 from helpers.model.priors import Ramp
 from helpers.sampler.smc import Result
@@ -17,8 +21,9 @@ ROUGH = "The sampler found this posterior hard, and its numbers are rough. Use m
 def doubts(posterior: Posterior, samples: Mapping[str, Array], result: Result) -> Iterator[str]:
     """Every warning that applies."""
     shares = np.linspace(0, 1, SLICES + 1)
+    yield from about_a_series(posterior, samples)
     for name, draws in samples.items():
-        if name in NUISANCES or isinstance(posterior.prior.free[name], Ramp):
+        if name in (*NUISANCES, *REPEATED.get(posterior.noise, ())) or isinstance(posterior.prior.free[name], Ramp):
             continue
         cuts = np.sort(draws)[np.round(shares * (len(draws) - 1)).astype(int)]
         prior = posterior.prior.free[name]
@@ -56,6 +61,49 @@ def doubts(posterior: Posterior, samples: Mapping[str, Array], result: Result) -
                 )
     if result.pool.effective_size < 200 or result.log_evidence_error > 0.3:
         yield ROUGH
+
+
+def about_a_series(posterior: Posterior, samples: Mapping[str, Array]) -> Iterator[str]:
+    """Where the model or noise that was asked for does not suit a time series."""
+    obs = posterior.obs
+    if obs.time is None or not is_series(obs):
+        return
+    if posterior.model in CLASSICAL.values():
+        if np.ptp(obs.energy) > 0:
+            yield f"The {posterior.model.name} model ignores energy, so all the levels were fitted as one curve."
+        if obs.mean[obs.time == obs.time.max()].mean() < obs.mean[obs.time == obs.time.min()].mean():
+            yield f"The response ends lower than it starts, and a {posterior.model.name} curve can only rise."
+    if posterior.noise == "lognormal" and obs.replicates is not None and (count := np.sum(obs.replicates <= 0)):
+        yield (
+            f"{count:,} reading(s) at or under zero have no logarithm, and were taken as below the least positive "
+            "one. Small readings weigh heavily on a log scale: noise='plots' allows for their additive error."
+        )
+    if (
+        posterior.noise in ("pooled", "lognormal", "censored")
+        and names_plots(obs)
+        and _plots_differ(posterior, samples)
+    ):
+        yield (
+            f"Each plot keeps to its own side of the curve, but {posterior.noise} noise takes its visits as "
+            "independent, so the intervals are too narrow. Use noise='plots'."
+        )
+
+
+def _plots_differ(posterior: Posterior, samples: Mapping[str, Array]) -> bool:
+    """The F test for a mean residual that differs between plots."""
+    obs = posterior.obs
+    plot = posterior.courses.plot
+    visits = np.bincount(plot)
+    if not 1 < len(visits) < len(plot):
+        return False
+    expected = posterior.predict(posterior.prior.fixed | {name: draws[:20] for name, draws in samples.items()})
+    residuals = obs.mean - expected.mean(axis=1)
+    if posterior.noise == "lognormal":
+        residuals = np.log(np.maximum(obs.mean / expected.mean(axis=1), 0.01))
+    offsets = (np.bincount(plot, residuals) / visits)[plot]
+    between = np.sum((offsets - residuals.mean()) ** 2) / (len(visits) - 1)
+    within = np.sum((residuals - offsets) ** 2) / (len(plot) - len(visits))
+    return bool(fdtrc(len(visits) - 1, len(plot) - len(visits), between / (within + 1e-300)) < 0.005)
 
 
 def _modes(name: str, cuts: Array, places: Array) -> Iterator[str]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from helpers.arrays import Array, Values
 from helpers.errors import InputError, in_range
-from helpers.model.growth import Model, call
+from helpers.model.growth import Model, as_energy, call
 from helpers.model.patchy import with_background
 from helpers.model.posterior import Posterior
 from helpers.observed.observations import Observations
@@ -58,14 +58,24 @@ class Fit:
         return pd.DataFrame(rows, columns=columns, index=pd.Index(list(self.samples), name="parameter"))
 
     def predict(self, energy: ArrayLike) -> Array:
-        """Steady-state response, with any background: one row an energy, one column a draw."""
+        """The steady state with any background, or the rate in a fit of rates: one row an energy, one column a draw."""
+        if self.observations.rate:
+            return self.growth_rate(energy)
         values = self.values
         state = self.model.steady_state(np.asarray(energy, dtype=float)[..., None], **values)
         return with_background(state, values)
 
+    def growth_rate(self, energy: ArrayLike) -> Array:
+        """r f_E, the growth per head of a sparse population: one row an energy, one column a draw."""
+        if "r" not in self.priors:
+            raise InputError("Steady states say nothing of growth rates. Fit a time series, or rates.")
+        return self.model.low_density_rate(as_energy(energy)[..., None], self.values)
+
     def energy_for(self, response: float) -> Array:
-        """For each draw, the least energy whose steady state reaches `response`; NaN where none does."""
+        """For each draw, the least energy whose steady state (or rate) reaches `response`; NaN where none does."""
         values = self.values
+        if self.observations.rate:
+            return self._energy_for_income(in_range("The level of response", response, 0) / values["r"])
         share = values.get("background", 0)
         level = in_range("The level of response", response, 0)
         return self.energy_for_state(np.maximum(level - share * values["K"], 0) / (1 - share))
@@ -75,8 +85,14 @@ class Fit:
         values = self.values
         with np.errstate(all="ignore"):
             needed = call(self.model.f_N, np.minimum(level, values["K"]), values)
-            low, high = values["E_c"], values["E_c"] + 1e9 * self.observations.energy.max()
-            possible = (level <= values["K"]) & (call(self.model.f_E, high, values) >= needed)
+        return np.where(level <= values["K"], self._energy_for_income(needed), np.nan)
+
+    def _energy_for_income(self, needed: Values) -> Array:
+        values = self.values
+        with np.errstate(all="ignore"):
+            low = threshold_draws(self)
+            high = low + 1e9 * self.observations.energy.max()
+            possible = call(self.model.f_E, high, values) >= needed
             for _ in range(60):  # f_E never falls, so bisection cannot miss
                 middle = np.sqrt(low * high)
                 enough = call(self.model.f_E, middle, values) >= needed
@@ -102,6 +118,12 @@ class Fit:
     def __repr__(self) -> str:
         evidence = f"{self.log_evidence:.2f} ± {self.log_evidence_error:.3f}"
         return f"<Fit: {self.model.name} model, {self.noise} noise, log evidence {evidence}>"
+
+
+def threshold_draws(fit: Fit) -> Array:
+    if "E_c" not in fit.priors:
+        raise InputError(f"The {fit.model.name} model has no energy threshold.")
+    return fit.values["E_c"]
 
 
 def checked_fit(fit: object, what: str = "The first argument") -> Fit:

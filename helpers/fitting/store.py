@@ -14,14 +14,14 @@ from helpers.arrays import Values
 from helpers.errors import InputError
 from helpers.files.writing import write_atomically
 from helpers.fitting.fit import Fit, checked_fit
-from helpers.model.growth import NAMED, Model
+from helpers.model.growth import CLASSICAL, NAMED, Model
 from helpers.model.priors import LogUniform, Ramp
-from helpers.model.rivals import RIVALS
+from helpers.model.rivals import GROWTH_RIVALS, RIVALS
 from helpers.observed.observations import Observations
 from helpers.sampler.smc import Settings, Stage
 
 FORMAT, VERSION = "energy-sigmoid fit", 2
-BUILT_IN = {**NAMED, **RIVALS}
+BUILT_IN = {**NAMED, **CLASSICAL, **RIVALS} | {f"{name} growth": model for name, model in GROWTH_RIVALS.items()}
 MAX_UNPACKED = 2**30
 PLAIN = ("noise", "seed", "mc_error", "log_evidence", "log_evidence_error", "versions")
 
@@ -38,10 +38,11 @@ def save_fit(fit: Fit, path: str | Path, *, overwrite: bool = False) -> Path:
         f"observations.{name}": observed.pop(name) for name in list(observed) if isinstance(observed[name], np.ndarray)
     }
     arrays |= {f"samples.{name}": draws for name, draws in fit.samples.items()}
+    key = next((name for name, model in BUILT_IN.items() if model == fit.model), None)
     header = {name: getattr(fit, name) for name in (*PLAIN, "stages", "warnings")} | {
         "format": FORMAT,
         "version": VERSION,
-        "model": {"name": fit.model.name, "built_in": fit.model in BUILT_IN.values()},
+        "model": {"name": fit.model.name, "built_in": key is not None, "key": key},
         "priors": fit.priors,
         "settings": asdict(fit.settings),
         "observations": observed,
@@ -125,4 +126,5 @@ def _model(saved: dict[str, Any], given: Model | None) -> Model:
     def absent(_: Values) -> Values:
         raise InputError(f"{saved['name']!r} is your own model. To predict with it, use load_fit(path, model=...).")
 
-    return given or (BUILT_IN[saved["name"]] if saved["built_in"] else Model(saved["name"], absent, absent, absent))
+    key = saved.get("key", saved["name"])
+    return given or (BUILT_IN[key] if saved["built_in"] else Model(saved["name"], absent, absent, absent))

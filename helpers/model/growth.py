@@ -43,9 +43,16 @@ class Model:
 
     def parameters(self, dynamic: bool = False) -> tuple[str, ...]:
         """The parameters of the steady state; with `dynamic`, those of a trajectory too."""
-        names = ["E_c", *needs(self.f_E), *needs(self.f_N), "K"]
+        names = [*self.income_parameters(), *needs(self.f_N), "K"]
         names.sort(key=lambda name: name == "K")
         return tuple(dict.fromkeys([*names, *needs(self.f_c), "r", "N0"] if dynamic else names))
+
+    def income_parameters(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(["E_c", *needs(self.f_E)]))
+
+    def low_density_rate(self, E: Array, values: Mapping[str, Values]) -> Array:
+        """r f_E(E): the growth per head of a sparse population, with the logistic f_c."""
+        return np.asarray(values["r"] * call(self.f_E, E, values))
 
     def with_crowding(self, f_c: Part) -> "Model":
         """The same model with another crowding function. Steady states do not change."""
@@ -119,6 +126,17 @@ class Model:
         return arrays
 
 
+@dataclass(frozen=True)
+class Unconstrained(Model):
+    """The same equation, with an f_E that need not rise through zero at a threshold."""
+
+    def income_parameters(self) -> tuple[str, ...]:
+        return needs(self.f_E)
+
+    def check(self, **values: float) -> None:
+        """It stands outside the paper's conditions on purpose."""
+
+
 POSITIVE = ("E_c", "E_sat", "E_half", "K", "beta", "r", "sigma")
 
 
@@ -176,8 +194,13 @@ NAMED = MODELS | {
         tipping_caveat=MODELS["step"].tipping_caveat,
     )
 }
+CLASSICAL = {
+    f_c.__name__: Unconstrained(f_c.__name__, parts.unlimited, f_c=f_c)
+    for f_c in (parts.logistic, parts.gompertz, parts.richards)
+}
 
 
 def find_model(model: str | Model) -> Model:
     """A model, from its name or itself."""
-    return model if isinstance(model, Model) else NAMED[one_of("model", model, NAMED)]
+    known = NAMED | CLASSICAL
+    return model if isinstance(model, Model) else known[one_of("model", model, known)]

@@ -3,10 +3,12 @@
 Each noise model turns observations into a log-likelihood. That takes the predictions (one row a group,
 one column a particle) and the parameter values, and costs the same however many replicates there are.
 Cover and abundance noise doubt the light too, so they take the curve itself; see `patchy`.
+The noises for experiments, plots and studies, take the model; see `repeated`.
 """
 
 import math
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -14,7 +16,9 @@ from scipy.special import log_ndtr
 
 from helpers.arrays import Array, Values
 from helpers.errors import InputError
+from helpers.model.courses import is_series
 from helpers.model.patchy import Patchy, goes_negative, patchy
+from helpers.model.repeated import SPREADS, Plots, Repeated, Studies
 from helpers.observed.observations import Observations
 
 Likelihood = Callable[[Array, Mapping[str, Values]], Array]
@@ -60,16 +64,28 @@ def censored(obs: Observations) -> Likelihood:
 
 
 def lognormal(obs: Observations) -> Likelihood:
-    """Errors in proportion to size: sigma is the standard deviation of log(measured / predicted)."""
+    """Errors in proportion to size: sigma is the standard deviation of log(measured / predicted).
+
+    In a time series, a few readings at or under zero count as somewhere below the least positive one.
+    """
     raw = _replicates(obs, "lognormal")
-    if raw.min() <= 0:
+    seen = raw > 0
+    if seen.mean() < (2 / 3 if is_series(obs) else 1):
         raise InputError(
             f"Log-normal noise needs positive responses, but {np.sum(raw <= 0)} are zero or less. "
-            "Use noise='pooled' or 'censored', or remove them."
+            f"Use noise='pooled' or '{'plots' if is_series(obs) else 'censored'}', or remove them."
         )
-    logs = np.log(raw)
-    on_log_scale, jacobian = _gaussian(*summarise(obs, logs, raw > 0)), logs.sum()  # keeps evidences comparable
-    return lambda predicted, values: on_log_scale(np.log(predicted), values) - jacobian
+    limit = raw[seen].min()
+    logs = np.log(np.where(seen, raw, limit - raw.min()))  # the chance of an unseen one is spread over that range
+    on_log_scale = _gaussian(*summarise(obs, logs, seen))
+    jacobian = logs.sum()  # keeps evidences comparable
+    unseen = obs.group[~seen]
+
+    def likelihood(predicted: Array, values: Mapping[str, Values]) -> Array:
+        below = log_ndtr(np.log(limit / predicted[unseen]) / values["sigma"]).sum(axis=0)
+        return np.asarray(on_log_scale(np.log(predicted), values) + below - jacobian)
+
+    return likelihood
 
 
 def cover(obs: Observations) -> Patchy:
@@ -82,23 +98,37 @@ def abundance(obs: Observations) -> Patchy:
     return patchy(obs, False)
 
 
-NOISES: dict[str, Callable[[Observations], Likelihood | Patchy]] = {
-    noise.__name__: noise for noise in (pooled, site, censored, lognormal, cover, abundance)
+@lru_cache(maxsize=2)
+def plots(obs: Observations) -> Repeated:
+    """For time series: plots differ in their growth, and errors are partly additive and partly proportional."""
+    return Plots(obs)
+
+
+def studies(obs: Observations) -> Repeated:
+    """For growth rates: studies or tanks differ, and so do the treatments within one."""
+    return Studies(obs)
+
+
+NOISES: dict[str, Callable[[Observations], Likelihood | Patchy | Repeated]] = {
+    noise.__name__: noise for noise in (pooled, site, censored, lognormal, cover, abundance, plots, studies)
 }
 PATCHY = ("cover", "abundance")
-DENSITIES = ("pooled", "site", "lognormal")  # evidence compares among these; any other only with its own kind
+REPEATED = {"plots": ("sigma", "cv", *SPREADS), "studies": ("sigma", "tau", "tau_treatment", "r_spread")}
+DENSITIES = ("pooled", "site", "lognormal", *REPEATED)  # evidence compares among these; any other only with itself
 
 
 def noise_parameters(noise: str) -> tuple[str, ...]:
     if noise in PATCHY:
         return ("background", "spread", "light_error")
-    return ("sigma", "tau") if noise == "site" else ("sigma",)
+    return REPEATED.get(noise, ("sigma", "tau") if noise == "site" else ("sigma",))
 
 
 def suitable_noise(obs: Observations) -> str:
     """The noise that a response's range calls for."""
+    if obs.rate:
+        return "studies"
     if obs.time is not None:
-        return "lognormal" if obs.replicates is not None and obs.replicates.min() > 0 else "pooled"
+        return "plots"
     if goes_negative(obs):
         return "site"
     layered = obs.ceiling is not None and obs.mean.max() > 1.05 * obs.ceiling

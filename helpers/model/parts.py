@@ -34,6 +34,11 @@ def saturating_energy(E: Values, E_c: Values, E_half: Values) -> Values:
     return (E - E_c) / (E + E_half)
 
 
+def unlimited(E: Values) -> Values:
+    """Energy plays no part, as in the classical growth curves."""
+    return 1.0 + 0 * E
+
+
 # Population penalty, f_N
 
 

@@ -11,12 +11,26 @@ from scipy.special import ndtr
 
 from helpers.arrays import Array, Values
 from helpers.errors import InputError, one_of
-from helpers.model.growth import POSITIVE, Model
-from helpers.model.noise import PATCHY, noise_parameters
+from helpers.model.courses import is_experiment
+from helpers.model.growth import CLASSICAL, POSITIVE, Model
+from helpers.model.noise import PATCHY, REPEATED, noise_parameters
 from helpers.observed.observations import Observations
 
 ORDERED = (("E_c", "E_sat"), ("N0", "K"))  # the prior is cut to first < second, and normalised again
-STANDARD = ("E_c", "E_sat", "E_half", "K", "sigma", "tau", "r", "N0", "background", "spread", "light_error")
+STANDARD: tuple[str, ...] = (
+    "E_c",
+    "E_sat",
+    "E_half",
+    "K",
+    "sigma",
+    "tau",
+    "r",
+    "N0",
+    "background",
+    "spread",
+    "light_error",
+)
+STANDARD += ("beta", *REPEATED["plots"], *REPEATED["studies"])
 
 
 @dataclass(frozen=True)
@@ -118,9 +132,13 @@ class Prior:
 
 def choose_priors(obs: Observations, model: Model, noise: str, asked: Mapping[str, Any] | None) -> Prior:
     """The user's priors, then those that the data carry, then defaults that follow the data's scale."""
-    names = (*model.parameters(dynamic=obs.time is not None), *noise_parameters(noise))
+    names = parameter_names(obs, model, noise)
     check_names(asked, names)
-    defaults = _defaults(obs, noise) | (wide_priors(obs, noise) if noise in PATCHY else {})
+    defaults = {} if noise in REPEATED else _defaults(obs, noise)
+    if noise in (*PATCHY, *REPEATED) or obs.rate:
+        defaults |= wide_priors(obs, noise)
+    if model in CLASSICAL.values():
+        defaults["beta"] = LogUniform(0.05, 20)
     chosen = {**defaults, **obs.priors, **(asked or {})}
     missing = [name for name in names if name not in chosen]
     if missing:
@@ -128,6 +146,12 @@ def choose_priors(obs: Observations, model: Model, noise: str, asked: Mapping[st
             f"There is no default prior for {', '.join(missing)}. Pass priors={{'{missing[0]}': (low, high)}}."
         )
     return Prior({name: chosen[name] for name in names})
+
+
+def parameter_names(obs: Observations, model: Model, noise: str) -> tuple[str, ...]:
+    """Those that a fit of this model to this kind of data has."""
+    curve = (*model.income_parameters(), "r") if obs.rate else model.parameters(dynamic=obs.time is not None)
+    return (*curve, *noise_parameters(noise))
 
 
 def check_names(asked: Mapping[str, Any] | None, names: Iterable[str]) -> None:
@@ -158,7 +182,7 @@ def _defaults(obs: Observations, noise: str) -> dict[str, Any]:
     energy, size = float(obs.energy.max()), obs.ceiling or 2 * float(np.max(np.abs(obs.mean) + obs.sd))
     priors: dict[str, Any] = {"E_c": (0, 1.5 * energy), "E_sat": (0, 4.5 * energy), "E_half": (0, 1.5 * energy)}
     priors |= {"K": (0, size), "sigma": (0, 3 if noise == "lognormal" else size), "tau": (0, size)}
-    if obs.time is not None:
+    if obs.time is not None and not obs.rate:
         from scipy.stats import loguniform
 
         span = float(np.ptp(obs.time))
@@ -180,6 +204,8 @@ def wide_priors(obs: Observations, noise: str) -> dict[str, Any]:
         "bend": LogUniform(1, 4),
         "steepness": LogUniform(0.5, 6),
     }
+    if is_experiment(obs):
+        return priors | _experiment_priors(obs, noise)
     if noise not in PATCHY:
         size = _defaults(obs, noise)["K"][1]
         return priors | {"level": (-size if obs.mean.min() < 0 else 0, size)}
@@ -191,6 +217,30 @@ def wide_priors(obs: Observations, noise: str) -> dict[str, Any]:
         "background": LogUniform(1e-4, 0.15),
         "spread": LogUniform(0.1, 3),
         "light_error": LogUniform(0.01, 0.6),
+    }
+
+
+def _experiment_priors(obs: Observations, noise: str) -> dict[str, Any]:
+    largest = float(np.max(np.abs(obs.mean) + obs.sd))
+    priors: dict[str, Any] = {"balance": (-1, 1), "crowding": LogUniform(0.01, 3), "r_spread": LogUniform(0.02, 1)}
+    if noise != "lognormal":
+        priors["sigma"] = LogUniform(1e-4 * largest, largest)
+    if obs.time is None or obs.rate:
+        offsets = LogUniform(largest / 200, largest)
+        return priors | {"r": LogUniform(largest / 300, 30 * largest), "tau": offsets, "tau_treatment": offsets}
+    span = float(np.ptp(obs.time))
+    bounded = obs.ceiling is not None and obs.mean.max() < 1.5 * obs.ceiling
+    least = float(np.abs(obs.mean[obs.mean != 0]).min())
+    if noise == "plots":
+        priors["sigma"] = LogUniform(min(least / 30, 1e-3 * largest), largest)
+    return priors | {
+        "r": LogUniform(1e-3 / span, 1e2 / span),
+        "K": LogUniform(largest / 10, obs.ceiling if bounded and obs.ceiling else 30 * largest),
+        "N0": LogUniform(min(least / 3, 1e-4 * largest), largest),
+        "cv": LogUniform(0.005, 1.5),
+        "K_spread": LogUniform(0.02, 1),
+        "N0_spread": LogUniform(0.02, 1.5),
+        "energy_spread": LogUniform(0.01, 0.6),
     }
 
 

@@ -1,11 +1,14 @@
-"""Responses to energy that a threshold has to beat. They are plain curves, with no dynamics behind them."""
+"""Responses to energy that a threshold has to beat.
+
+A survey's rivals are plain curves. Those of a series or of growth rates are other forms of the income f_E.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from helpers.arrays import Values
 from helpers.model import parts
-from helpers.model.growth import Model, needs
+from helpers.model.growth import Model, Unconstrained, needs
 
 DECLINE = 3  # how steeply the humped curve falls
 
@@ -41,4 +44,34 @@ def humped(E: Values, E_c: Values, K: Values, E_glare: Values) -> Values:
 
 RIVALS: Mapping[str, Rival] = {
     curve.__name__: Rival(curve.__name__, closed_form=curve) for curve in (flat, falling, smooth, humped)
+}
+
+
+def same_income(E: Values, balance: Values) -> Values:
+    return balance + 0 * E
+
+
+def falling_income(E: Values, balance: Values, E_k: Values) -> Values:
+    return 1 - (1 - balance) * E / (E + E_k)
+
+
+def smooth_income(E: Values, E_k: Values) -> Values:
+    """Never negative: in the dark, a sparse population neither grows nor shrinks."""
+    return E / (E + E_k)
+
+
+def humped_income(E: Values, E_c: Values, E_half: Values, E_glare: Values) -> Values:
+    return falling(E, parts.saturating_energy(E, E_c, E_half), E_glare, DECLINE)
+
+
+def crowded(N: Values, K: Values, crowding: Values) -> Values:
+    """Lets the level that a population settles at rise with energy, or not."""
+    return crowding * N / K
+
+
+GROWTH_RIVALS: Mapping[str, Model] = {
+    "flat": Unconstrained("flat", same_income),
+    "falling": Unconstrained("falling", falling_income),
+    "smooth": Unconstrained("smooth", smooth_income, crowded),
+    "humped": Unconstrained("humped", humped_income),
 }
