@@ -8,7 +8,7 @@ import pandas as pd
 
 from helpers.arrays import Array
 from helpers.errors import FitWarning, whole
-from helpers.fitting.fit import Fit
+from helpers.fitting.fit import Fit, checked_fit
 from helpers.sampler.steps import log_prior, normalise, resample
 
 MEAN_GAP = 0.25  # the largest accepted difference of means, in posterior sd
@@ -38,6 +38,7 @@ def cross_check(
     moves, some as long as the whole gap between two walkers, which is how they cross between modes.
     With `naive`, they start anywhere in the prior and take emcee's default stretch move.
     """
+    checked_fit(fit)
     import emcee
     from scipy.stats import ks_2samp
 

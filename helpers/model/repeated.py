@@ -30,15 +30,15 @@ class Repeated:
         self.obs = obs
         self.unit = unit
         if obs.replicates is None:
-            self.mean = self.rescale(obs.mean)
+            mean: Values = self.rescale(obs.mean)
             scatter = (obs.n - 1) * (obs.sd * self.stretch(obs.mean)) ** 2
             self._jacobian = obs.n @ np.log(self.stretch(obs.mean))
         else:
             rescaled = self.rescale(obs.replicates)
-            self.mean = np.bincount(obs.group, rescaled) / obs.n
-            scatter = np.bincount(obs.group, (rescaled - self.mean[obs.group]) ** 2)
+            mean = np.bincount(obs.group, rescaled) / obs.n
+            scatter = np.bincount(obs.group, (rescaled - mean[obs.group]) ** 2)
             self._jacobian = np.log(self.stretch(obs.replicates)).sum()
-        self._mixed = Mixed(unit, occasion, obs.n, self.mean, scatter)
+        self._mixed = Mixed(unit, occasion, obs.n, mean, scatter)
         self.cost = len(self._mixed.groups)
 
     def rescale(self, response: Array) -> Array:

@@ -94,6 +94,8 @@ def blend(parts: Sequence[Mixture], shares: Sequence[float]) -> Mixture:
 def fit_mixture(points: Array, components: int, rng: np.random.Generator, rounds: int = 4) -> Mixture:
     """Fit equally weighted points by a few rounds of expectation-maximisation."""
     dimensions, count = points.shape
+    if dimensions >= 8:  # few points cannot shape many bells in so many dimensions
+        components = min(components, max(1, count // (4 * dimensions**2)))
     centre = points.mean(axis=1, keepdims=True)
     covariance = (points - centre) @ (points - centre).T / count
     # The ridge keeps the factor real when the points lie on a line, or all in one place.
