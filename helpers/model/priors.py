@@ -227,7 +227,8 @@ def _experiment_priors(obs: Observations, noise: str) -> dict[str, Any]:
         priors["sigma"] = LogUniform(1e-4 * largest, largest)
     if obs.time is None or obs.rate:
         offsets = LogUniform(largest / 200, largest)
-        return priors | {"r": LogUniform(largest / 300, 30 * largest), "tau": offsets, "tau_treatment": offsets}
+        priors |= {"tau": offsets, "tau_treatment": offsets, "r_spread": LogUniform(0.02, 3)}
+        return priors | {"r": LogUniform(largest / 1000, 30 * largest)}
     span = float(np.ptp(obs.time))
     bounded = obs.ceiling is not None and obs.mean.max() < 1.5 * obs.ceiling
     least = float(np.abs(obs.mean[obs.mean != 0]).min())

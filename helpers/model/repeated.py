@@ -31,7 +31,7 @@ class Repeated:
         self.unit = unit
         if obs.replicates is None:
             mean: Values = self.rescale(obs.mean)
-            scatter = (obs.n - 1) * (obs.sd * self.stretch(obs.mean)) ** 2
+            scatter: Values = (obs.n - 1) * (obs.sd * self.stretch(obs.mean)) ** 2
             self._jacobian = obs.n @ np.log(self.stretch(obs.mean))
         else:
             rescaled = self.rescale(obs.replicates)
