@@ -78,7 +78,8 @@ def _obstacle(answer: "Answer") -> str:
     if not has_enough_levels(answer.observations):
         return "there are too few energy levels to show its shape"
     if factors[rival] > CONVINCING:
-        return "any threshold probably lies outside the range surveyed"
+        lies = "may lie" if is_experiment(answer.observations) else "probably lies"
+        return f"any threshold {lies} outside the range surveyed"
     return f"{RIVAL_WORDS[rival]} explains them {'better' if factors[rival] < 1 / CONVINCING else 'about as well'}"
 
 

@@ -31,7 +31,7 @@ from helpers.observed.units import dose_factor
 from helpers.sampler.smc import Settings
 
 SETTINGS = Settings(particles=500, ess_drop=0.6, jump_share=0.6)
-IN_THE_RUNNING = 10  # a rough log evidence can be this much too low
+IN_THE_RUNNING = 20  # a rough log evidence can be too low by this many times its stated error
 
 
 def find_threshold(
@@ -131,10 +131,10 @@ class _Fitter:
     def race(self, shapes: Mapping[str, Model], rivals: Mapping[str, Model]) -> tuple[dict[str, Fit], dict[str, Fit]]:
         """Fit them all. An experiment has many parameters, so a rough fit that could matter is made again, harder."""
         fits = {name: self(model) for name, model in {**shapes, **rivals}.items()}
-        harder = replace(self.settings, particles=min(2 * self.settings.particles, 200_000), jump_share=0.8)
+        harder = replace(self.settings, particles=min(2 * self.settings.particles, 200_000))
         for name, fit in fits.items() if is_experiment(self.obs) else ():
             best = max(one.log_evidence for one in fits.values())
-            if ROUGH in fit.warnings and fit.log_evidence > best - IN_THE_RUNNING:
+            if ROUGH in fit.warnings and fit.log_evidence + IN_THE_RUNNING * fit.log_evidence_error > best - 2:
                 self.bar.total += 1
                 fits[name] = replace(self, settings=harder)(fit.model)
         return {name: fits[name] for name in shapes}, {name: fits[name] for name in rivals}

@@ -30,10 +30,7 @@ def judge(fits: Mapping[str, Fit], rivals: Mapping[str, Fit], E_c: Array) -> Jud
     ours = mean_evidence(list(fits.values()))
     factors = {name: math.exp(min(ours - theirs, 700)) for name, theirs in evidence.items()}
     obs = next(iter(fits.values())).observations
-    # A dark site is bare whatever the threshold, but a loss that is measured in the dark shows that there is one.
-    dimmest = obs.energy.min() if is_experiment(obs) else obs.energy[obs.energy > 0].min()
-    located = dimmest < np.median(E_c) < obs.energy.max()
-    if located and has_enough_levels(obs) and min(factors.values()) > CONVINCING:
+    if _is_located(obs, E_c) and has_enough_levels(obs) and min(factors.values()) > CONVINCING:
         return Judgement("threshold", "rises", factors)
 
     rising = max(ours, evidence["smooth"]) - max(evidence["flat"], evidence["falling"])
@@ -48,6 +45,13 @@ def judge(fits: Mapping[str, Fit], rivals: Mapping[str, Fit], E_c: Array) -> Jud
     if fall > 2 * math.log(CONVINCING):
         return Judgement("none", "falls", factors)
     return Judgement("none", "is flat or falls" if fall > math.log(CONVINCING) else "is flat", factors)
+
+
+def _is_located(obs: Observations, E_c: Array) -> bool:
+    """An experiment must have seen a loss, which may be in the dark. A dark site is bare whatever the threshold."""
+    if is_experiment(obs):
+        return bool(np.mean((obs.energy.min() < E_c) & (E_c < obs.energy.max())) > 0.9)
+    return bool(obs.energy[obs.energy > 0].min() < np.median(E_c) < obs.energy.max())
 
 
 def has_enough_levels(obs: Observations) -> bool:

@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 from helpers.errors import FitWarning, InputError, SamplerError, one_of, whole
 from helpers.fitting.doubts import doubts
 from helpers.fitting.fit import Fit
+from helpers.fitting.start import sample_from_near
 from helpers.model.growth import Model
 from helpers.model.posterior import Posterior
 from helpers.observed.observations import Observations
@@ -39,9 +40,10 @@ def calibrate(
     """Sample the posterior by SMC.
 
     Args:
-        obs: What was measured. With times, trajectories are fitted; otherwise steady states.
-        model: step, linear, geometric, saturating, or a `Model`.
-        noise: pooled (the paper's), site, censored, lognormal, cover or abundance.
+        obs: What was measured. With times, trajectories are fitted; with `rate`, r f_E; otherwise steady states.
+        model: step, linear, geometric, saturating, or a `Model`. For one curve: logistic, gompertz or richards.
+        noise: pooled (the paper's), site, censored, lognormal, cover or abundance; plots for a time series whose
+            plots differ; studies for growth rates.
         priors: By name: a pair is a uniform range, a number is fixed, a frozen scipy distribution is itself.
         seed: The same seed gives the same draws. Without one, a fresh seed is drawn and kept in the fit.
         particles: Overrides the number in `settings`.
@@ -70,7 +72,11 @@ def fit_posterior(
 
     with _blas().limit(limits=1):  # threads only slow matrices this small, and can change the last digits
         try:
-            result = sample(posterior, len(prior.free), settings, np.random.default_rng(seed), progress)
+            rng = np.random.default_rng(seed)
+            if noise == "plots" and not settings.plain:
+                result = sample_from_near(posterior, settings, rng, progress)
+            else:
+                result = sample(posterior, len(prior.free), settings, rng, progress)
         except SamplerError as error:
             if may_collapse:
                 raise SamplerError(f"{error} A likely cause: {NO_SCATTER}") from None

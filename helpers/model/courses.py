@@ -8,11 +8,10 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from helpers.arrays import Array, Indices, Values
-from helpers.model.dynamics import logits, size_at, slope
-from helpers.model.growth import Model, call
+from helpers.model.dynamics import evolve
+from helpers.model.growth import Model
 from helpers.observed.observations import Observations
 
 
@@ -52,6 +51,7 @@ class Courses:
         self.changing = bool(histories)
         self.course: Indices = rows.course.sort_index().to_numpy()
         self.visit: Indices = rows.visit.sort_index().to_numpy()
+        self.occasion = self.course * (self.visit.max() + 1) + self.visit  # shared by groups with one expected size
 
         stops = rows.groupby(["course", "visit"])[["time", "energy"]].first()
         before = stops.groupby("course").shift().fillna({"time": rows.time.min(), "energy": stops.energy})
@@ -59,40 +59,8 @@ class Courses:
         between = (stops.energy + before.energy) / 2  # energy is known only at the visits
         self.energies: Array = between.unstack("course", fill_value=0).to_numpy()[..., None]
 
-    def sizes(self, model: Model, values: Mapping[str, Values], tolerance: float = 1e-5) -> Array:
-        """One row a group, one column a set of parameter values."""
-        return size_at(self._states(model, values, tolerance)[1:][self.visit, self.course], values["K"])
-
-    def sensitivities(
-        self, model: Model, values: Mapping[str, Values], groups: Indices, tolerance: float
-    ) -> tuple[Array, list[Array]]:
-        """N at these groups, and the slope of log N against the logs of r, K, N0 and the energy.
-
-        No further equation is solved. At constant energy, a nudge to y is carried to the end of an interval in the
-        ratio of the speeds at its ends, and a larger r is the same as a longer wait.
-        """
-        y = self._states(model, values, tolerance)
-        gain = call(model.f_E, self.energies, values)
-        push = values["r"] * self.waits * (call(model.f_E, 1.01 * self.energies, values) - gain) / np.log(1.01)
-        first = self.waits * slope(model, y[:-1], gain, values)
-        last = self.waits * slope(model, y[1:], gain, values)
-        # Near a steady state both speeds are mostly error, and their difference says more than their ratio.
-        nearby = (last - first) / (y[1:] - y[:-1] + 1e-12)
-        fading = np.where(np.abs(first) > 0.05, np.log(np.maximum(last / first, 1e-6)), nearby).clip(-15, 5) - 1e-9
-        carried = np.exp(fading)
-        by_energy = push * (carried - 1) / fading
-        by_rate = last
-        for step in range(1, len(carried)):
-            by_energy[step] += carried[step] * by_energy[step - 1]
-            by_rate[step] += carried[step] * by_rate[step - 1]
-        by_start = carried.cumprod(axis=0) / np.maximum(expit(-y[0]), 0.05)
-
-        at = (self.visit[groups], self.course[groups])
-        share = 1 / (1 + np.exp(-y[1:][at]))
-        room = 1 - share
-        start = room * by_start[at]
-        return values["K"] * share, [room * by_rate[at], 1 - start, start, room * by_energy[at]]
-
-    def _states(self, model: Model, values: Mapping[str, Values], tolerance: float) -> Array:
+    def sizes(self, model: Model, values: Mapping[str, Values], tolerance: float = 1e-5, groups: Values = ...) -> Array:
+        """One row a group (or each of `groups`), one column a set of parameter values."""
         shape = (self.waits.shape[1], np.broadcast(*values.values()).size)
-        return np.array(list(logits(model, zip(self.waits, self.energies, strict=True), values, shape, tolerance)))
+        paths = np.array(list(evolve(model, zip(self.waits, self.energies, strict=True), values, shape, tolerance)))
+        return np.asarray(paths[self.visit[groups], self.course[groups]])

@@ -6,7 +6,6 @@ a thousand orders of magnitude in the dark is still there when the light returns
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,23 +62,6 @@ def evolve(
     floor: Values = None,
 ) -> Iterator[Array]:
     """Yield N after each (duration, energy) interval. With `floor`, N is topped up to that share of K."""
-    for y in islice(logits(model, intervals, values, shape, tolerance, floor), 1, None):
-        yield size_at(y, values["K"])
-
-
-def size_at(y: Array, K: Values) -> Array:
-    return np.asarray(np.maximum(K * expit(y), np.finfo(float).tiny) * (y > -np.inf))
-
-
-def logits(
-    model: Model,
-    intervals: Iterable[tuple[Values, Values]],
-    values: Mapping[str, Values],
-    shape: tuple[int, ...],
-    tolerance: float,
-    floor: Values = None,
-) -> Iterator[Array]:
-    """Yield y at the start, and after each interval."""
 
     def flat(value: Values) -> Array:
         return np.full(shape, value, dtype=float).ravel()
@@ -88,24 +70,24 @@ def logits(
     y = logit(np.minimum(own["N0"] / own["K"], 1))
     lowest = -np.inf if floor is None else logit(flat(floor))
     stride = np.full(math.prod(shape), np.inf)
-    yield y.reshape(shape).copy()
     for span, energy in intervals:
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
             _advance(model, y, stride, flat(span), call(model.f_E, flat(energy), own), own, tolerance)
         np.maximum(y, lowest, out=y)
-        yield y.reshape(shape).copy()
+        size = np.maximum(own["K"] * expit(y), np.finfo(float).tiny) * (y > -np.inf)
+        yield size.reshape(shape)
 
 
-def slope(model: Model, y: Array, gain: Array, values: Mapping[str, Array]) -> Array:
+def _slope(model: Model, y: Array, gain: Array, values: Mapping[str, Array]) -> Array:
     """dy/dt = r f_c (f_E - f_N) / (1 - N / K)."""
     shaded, plain = model.f_N is parts.shading_penalty, model.f_c is parts.logistic
     N = None if shaded and plain else values["K"] / (1 + np.exp(-np.clip(y, -700, 30)))
     penalty = parts.shading_from_logit(y) if shaded else call(model.f_N, N, values)
-    speed: Array = values["r"] * (gain - penalty)
+    slope: Array = values["r"] * (gain - penalty)
     if N is not None and not plain:
         N = np.minimum(N, values["K"] * (1 - 1e-8))  # nearer to K, the ratio below is all rounding error
-        speed *= call(model.f_c, N, values) / (1 - N / values["K"])
-    return speed
+        slope *= call(model.f_c, N, values) / (1 - N / values["K"])
+    return slope
 
 
 def _advance(
@@ -123,13 +105,13 @@ def _advance(
         own, start, own_gain = {name: value[pick] for name, value in values.items()}, y[pick], gain[pick]
         step = np.minimum(stride[pick], left[pick])
         slopes = np.empty((7, len(active)))
-        slopes[0] = slope(model, start, own_gain, own)
+        slopes[0] = _slope(model, start, own_gain, own)
         if not np.isfinite(slopes[0]).all():
             raise InputError(f"The {model.name} model's growth rate is not a number for some parameter values.")
         for stage in range(1, 6):
-            slopes[stage] = slope(model, start + step * (RK45.A[stage, :stage] @ slopes[:stage]), own_gain, own)
+            slopes[stage] = _slope(model, start + step * (RK45.A[stage, :stage] @ slopes[:stage]), own_gain, own)
         end = start + step * (RK45.B @ slopes[:6])
-        slopes[6] = slope(model, end, own_gain, own)
+        slopes[6] = _slope(model, end, own_gain, own)
 
         allowed = tolerance * (1 + 0.1 * np.abs(start))
         error = np.fmin(np.abs(step * (RK45.E @ slopes)) / allowed, 1e6)
@@ -140,7 +122,7 @@ def _advance(
         going = left[pick] > 0
         if going.any():
             # A population at its steady state stays there. Stopping it early keeps fast ones from stalling the rest.
-            ahead = slope(model, end + 20 * allowed * np.sign(slopes[6]), own_gain, own)
+            ahead = _slope(model, end + 20 * allowed * np.sign(slopes[6]), own_gain, own)
             going &= ~(good & (ahead * slopes[6] <= 0))
         active = active[going]
     raise InputError(f"The {model.name} model changes too abruptly to integrate. Are its parts smooth?")

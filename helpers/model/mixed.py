@@ -41,6 +41,9 @@ class Mixed:
         self._design = np.repeat(np.arange(len(tables)), [len(one) for one in rows])
         self._sums = sparse.csr_array(sparse.block_diag([np.ones((1, table.shape[1])) for table in tables]))
 
+    def squares(self, expected: Array) -> Array:
+        return np.asarray(self._count @ (self.n * (self._mean - expected) ** 2))
+
     def __call__(self, expected: Array, effects: Sequence[Array], of_mean: Values, of_replicate: Values) -> Array:
         """The log-likelihood. Arguments have one row an entry and one column a particle; the last two are variances."""
         residual = self._mean - expected

@@ -99,7 +99,7 @@ def abundance(obs: Observations) -> Patchy:
 
 
 @lru_cache(maxsize=2)
-def plots(obs: Observations) -> Repeated:
+def plots(obs: Observations) -> Plots:
     """For time series: plots differ in their growth, and errors are partly additive and partly proportional."""
     return Plots(obs)
 

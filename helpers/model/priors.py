@@ -222,7 +222,7 @@ def wide_priors(obs: Observations, noise: str) -> dict[str, Any]:
 
 def _experiment_priors(obs: Observations, noise: str) -> dict[str, Any]:
     largest = float(np.max(np.abs(obs.mean) + obs.sd))
-    priors: dict[str, Any] = {"balance": (-1, 1), "crowding": LogUniform(0.01, 3), "r_spread": LogUniform(0.02, 1)}
+    priors: dict[str, Any] = {"balance": (-1, 1), "crowding": LogUniform(0.01, 3), "r_spread": (0, 1)}
     if noise != "lognormal":
         priors["sigma"] = LogUniform(1e-4 * largest, largest)
     if obs.time is None or obs.rate:
@@ -240,8 +240,8 @@ def _experiment_priors(obs: Observations, noise: str) -> dict[str, Any]:
         "N0": LogUniform(min(least / 3, 1e-4 * largest), largest),
         "cv": LogUniform(0.005, 1.5),
         "K_spread": LogUniform(0.02, 1),
-        "N0_spread": LogUniform(0.02, 1.5),
-        "energy_spread": LogUniform(0.01, 0.6),
+        "N0_spread": (0, 1.5),
+        "energy_spread": (0, 0.6),
     }
 
 

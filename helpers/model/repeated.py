@@ -14,6 +14,7 @@ from helpers.errors import InputError
 from helpers.model.courses import Courses, is_series, names_plots
 from helpers.model.growth import Model
 from helpers.model.mixed import Mixed
+from helpers.model.pilot import pilot
 from helpers.observed.observations import Observations
 
 SPREADS = ("r_spread", "K_spread", "N0_spread", "energy_spread")  # between plots, as the sd of a logarithm
@@ -80,10 +81,10 @@ class Plots(Repeated):
         if not is_series(obs):
             raise InputError("noise='plots' is for sizes that were followed through time. Read the data with time=.")
         self.courses = Courses(obs)
-        occasion = self.courses.course * len(self.courses.waits) + self.courses.visit
-        self.bend = _bend(obs, self.courses.plot, occasion)
+        self.bend = _bend(obs, self.courses.plot, self.courses.occasion)
         self.unnamed = not names_plots(obs)
-        super().__init__(obs, self.courses.plot, occasion)
+        super().__init__(obs, self.courses.plot, self.courses.occasion)
+        self._pilot, self._slopes = pilot(self)
 
     def rescale(self, response: Array) -> Array:
         """A logarithm well above `bend`, and a straight line through zero below it."""
@@ -95,13 +96,15 @@ class Plots(Repeated):
     def stretch(self, response: Array) -> Array:
         return 1 / np.sqrt(response**2 + self.bend**2)
 
+    def squares(self, model: Model, values: Mapping[str, Values]) -> Array:
+        """The rescaled sum of squares, less the part that no curve can explain."""
+        return self._mixed.squares(self.rescale(self.courses.sizes(model, values, TOLERANCE, self._mixed.groups)))
+
     def moments(self, model: Model, values: Mapping[str, Values], groups: Indices) -> Moments:
-        size, slopes = self.courses.sensitivities(model, values, groups, TOLERANCE)
-        stretch = self.stretch(size)
-        per_log = size * stretch
-        effects = [per_log * values[name] * one for name, one in zip(SPREADS, slopes, strict=True)]
-        variance = (values["sigma"] * stretch) ** 2 + (values["cv"] * per_log) ** 2
-        return self.rescale(size), effects, 0.0, variance
+        size = self._pilot[groups]
+        effects = [slope[groups, None] * values[name] for name, slope in zip(SPREADS, self._slopes.T, strict=True)]
+        variance = self.stretch(size) ** 2 * (values["sigma"] ** 2 + size**2 * values["cv"] ** 2)
+        return self.rescale(self.courses.sizes(model, values, TOLERANCE, groups)), effects, 0.0, variance
 
     def _likelihood(self, expected: Array, effects: list[Array], own: Values, variance: Values) -> Array:
         if not self.unnamed:
@@ -156,4 +159,4 @@ def _bend(obs: Observations, plot: Indices, occasion: Indices) -> float:
     largest = np.abs(raw).max()
     least = np.abs(raw[raw != 0]).min()
     lowest = least / 3 if raw.min() > 0 else max(least, -2 * raw.min())  # zeros would favour an ever smaller bend
-    return float(min(np.geomspace(lowest, largest, 25), key=misfit))
+    return float(min(np.geomspace(lowest, 3 * largest, 25), key=misfit))
