@@ -7,6 +7,7 @@ files -> observed -> model -> sampler -> fitting -> analysis -> display -> run.
 from helpers.analysis.answer import Answer
 from helpers.analysis.comparison import compare
 from helpers.analysis.forecasting import forecast
+from helpers.analysis.groups import Answers, find_thresholds
 from helpers.analysis.threshold import find_threshold
 from helpers.analysis.tipping import tipping_point
 from helpers.casey import casey_light, casey_observations
@@ -22,11 +23,12 @@ from helpers.observed.ice import read_ice
 from helpers.observed.light import Light
 from helpers.observed.light_records import light_from_daily, light_from_latitude, read_light
 from helpers.observed.observations import Observations
-from helpers.observed.surveys import read_observations
+from helpers.observed.surveys import read_groups, read_observations
 
 __all__ = [
     "MODELS",
     "Answer",
+    "Answers",
     "DataWarning",
     "Fit",
     "FitWarning",
@@ -42,10 +44,12 @@ __all__ = [
     "compare",
     "cross_check",
     "find_threshold",
+    "find_thresholds",
     "forecast",
     "light_from_daily",
     "light_from_latitude",
     "load_fit",
+    "read_groups",
     "read_ice",
     "read_light",
     "read_observations",
