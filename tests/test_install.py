@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from helpers.run import notebooks
+from tests import app, lab
 from tests.common import ROOT
 
 pytestmark = pytest.mark.install
@@ -33,3 +34,6 @@ def test_an_installed_copy_reproduces_the_paper(route, tmp_path):
     assert len(table) == 48 and table.gap.abs().max() < 1
     for folder in ("results", "study/notebooks"):
         assert sorted(path.name for path in tmp_path.glob(f"{folder}/*.ipynb")) == [p.name for p in notebooks.bundled()]
+    assert (tmp_path / "study" / "docs" / "reports.md").is_file()
+    if route == "wheel" and lab.CHROMIUM:
+        app.check_the_form(tmp_path / "env" / "bin" / "energy-sigmoid", tmp_path)

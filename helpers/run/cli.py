@@ -8,14 +8,13 @@ from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
-from helpers.errors import DataWarning, InputError
+from helpers.errors import DataWarning, InputError, SamplerError, whole
 from helpers.fitting.parallel import TIMEOUT
-from helpers.run import collection
-from helpers.run.batch import run_batch
+from helpers.run import threshold
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Exit code 0: success. 1: a notebook failed. 2: the input was refused. 130: interrupted."""
+    """Exit code 0: success. 1: a notebook, group or fit failed. 2: the input was refused. 130: interrupted."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a cp1252 console has no ⁻² or Greek
@@ -27,12 +26,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (InputError, OSError, BrokenExecutor) as error:
         print(f"energy-sigmoid: {error}", file=sys.stderr)
         return 2
+    except SamplerError as error:
+        print(f"energy-sigmoid: {error}", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("energy-sigmoid: interrupted. What had finished is kept.", file=sys.stderr)
         return 130
 
 
 def _carry_out(asked: argparse.Namespace) -> bool:
+    """Each command imports only what it needs: Jupyter takes longer to load than a threshold does to find."""
+    if asked.command == "threshold":
+        return threshold.run(asked.file, asked.output, vars(asked))
+    if asked.command == "app":
+        from helpers.run.app import serve
+
+        serve(whole("port", asked.port, 1, 65_535), not asked.no_browser)
+        return True
+
+    from helpers.run import collection
+    from helpers.run.batch import run_batch
+
     if asked.command == "init":
         collection.lay_out(asked.folder)
         return True
@@ -47,12 +61,18 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="energy-sigmoid", description="Run the energy-sigmoid notebooks.")
+    parser = argparse.ArgumentParser(
+        prog="energy-sigmoid", description="Find energy thresholds, and run the notebooks."
+    )
     commands = parser.add_subparsers(dest="command", required=True)
+    threshold.add_options(commands.add_parser("threshold", help="analyse one table, and write its report and tables"))
+    app = commands.add_parser("app", help="open a form that does the same in your browser")
+    app.add_argument("--port", type=int, default=8866, help="on this computer only (default: 8866, or a free one)")
+    app.add_argument("--no-browser", action="store_true", help="only print the form's address")
     reproduce = commands.add_parser("reproduce", help="run all the notebooks, and keep their figures and tables")
     reproduce.add_argument("--output", type=Path, default=Path("results"), help="folder to write (default: results)")
     reproduce.add_argument("--workers", type=int, default=2, help="notebooks run at once (default: 2)")
-    init = commands.add_parser("init", help="copy the notebooks and examples to a folder, overwriting nothing")
+    init = commands.add_parser("init", help="copy the notebooks, examples and docs to a folder, overwriting nothing")
     init.add_argument("folder", type=Path, metavar="DIR")
     batch = commands.add_parser("batch", help="run a notebook for each row of a table; run it again to resume")
     batch.add_argument(

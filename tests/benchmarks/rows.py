@@ -1,0 +1,50 @@
+"""CPU time of a batch row of notebook 08 against release 0.1.0's, and of the command. Needs the git history."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+from helpers.files.resources import DATA
+from tests.common import ROOT
+
+RELEASE = "774fb70"
+MAIN = "import sys; from helpers.run.cli import main; sys.exit(main())"
+SURVEY = DATA / "simulated_survey.csv"
+MORE = 2  # rows, from which the cost of each further one is found
+
+
+def cpu(code, *arguments):
+    """Seconds used by the command of the package in `code`, with its workers and kernels."""
+    before = os.times()
+    environment = os.environ | {"PYTHONPATH": str(code)}
+    subprocess.run([sys.executable, "-c", MAIN, *arguments], cwd=code, env=environment, check=True, capture_output=True)
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
+
+
+def batch(code, rows):
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder) / "runs.csv"
+        table.write_text("data_file,site_column\n" + f"{SURVEY},site\n" * rows)
+        return cpu(code, "batch", table, "--output", Path(folder) / "out", "--workers", "1")
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    released = Path(scratch) / "released"
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(released, filter="data")
+    old = batch(released, 1)
+    new = batch(ROOT, 1)
+    old_further = (batch(released, 1 + MORE) - old) / MORE
+    new_further = (batch(ROOT, 1 + MORE) - new) / MORE
+    columns = ["--energy", "light", "--response", "cover", "--site", "site"]
+    command = cpu(ROOT, "threshold", SURVEY, *columns, "--output", Path(scratch) / "out")
+
+print(f"A batch of one row: {new:.1f} s, against {old:.1f} s ({new / old:.2f})")
+print(f"Each further row: {new_further:.1f} s, against {old_further:.1f} s ({new_further / old_further:.2f})")
+print(f"The command: {command:.1f} s ({command / new:.2f} of one row, {command / new_further:.2f} of a further row)")
