@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -6,6 +7,7 @@ import sys
 import time
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +16,8 @@ import helpers as h
 from helpers.files.resources import DATA
 from helpers.run.batch import plan
 from helpers.run.cli import main
+from helpers.run.pages import notebook_report
+from tests.reports import stands_alone, stated, words_of
 
 
 def summary(tmp_path):
@@ -88,6 +92,25 @@ def test_the_shipped_example(tmp_path):
     assert main(["batch", str(DATA / "runs.csv"), "--output", str(tmp_path / "out")]) == 0
     table = summary(tmp_path).query("model == 'averaged'")
     assert (table.E_c_low < [1.2, 0.8]).all() and (table.E_c_high > [1.2, 0.8]).all()  # the simulated truths
+    assert table.verdict.tolist() == ["threshold"] * 2 and "warnings" in table
+
+    page = (tmp_path / "out" / "summary.html").read_text("utf-8")
+    reports = [(tmp_path / "out" / link).read_text("utf-8") for link in re.findall(r'<a href="(.*?)"', page)]
+    assert len(reports) == 3 and all(map(stands_alone, reports)) and "is below simulated-growth" in words_of(page)
+    assert stated(words_of(reports[0]))[1] == pytest.approx(table.E_c_median.iloc[0], rel=0.05)
+    assert re.findall("<h2>(.*?)</h2>", reports[2])[:2] == ["Answer", "Parameters"] and "<math" in reports[2]
+    assert "light measured" in words_of(reports[2]) and "Exercises" not in reports[2]
+
+
+def test_the_report_of_a_notebook_of_ones_own(tmp_path):
+    text = "# Mine\n\nSee [notes](other.ipynb) on $x^2$.\n\n$$\ny = 1 \\tag{2.1}\n$$\n\n## Exercises\n\nTry it."
+    book = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)])
+    (tmp_path / "threshold.csv").write_text("value\n<42>")
+    parameters = {"data_file": str(tmp_path / "a.csv"), "scale": 0}
+    page = notebook_report(book, "<one>", parameters, "", tmp_path / "threshold.csv")
+    assert words_of(page).startswith("<one> <one> Answer value <42> Parameters data_file a.csv scale 0 Mine See notes")
+    assert stands_alone(page) and page.count("<math") == 2 and "(2.1)" in page and "Try it" not in page
+    assert "failed, and has no answer. Why" in words_of(notebook_report(book, "one", parameters, "Why", None))
 
 
 def test_a_real_dask_cluster(batch, tmp_path):
@@ -106,6 +129,18 @@ def test_a_real_dask_cluster(batch, tmp_path):
 def test_reproduce_will_not_replace_a_users_notebooks(tmp_path, capsys):
     (tmp_path / "01_theory.ipynb").write_text("mine")
     assert main(["reproduce", "--output", str(tmp_path)]) == 2 and "would be lost" in capsys.readouterr().err
+
+
+def test_the_links_in_a_copy_made_by_init_work(tmp_path):
+    assert main(["init", str(tmp_path)]) == 0
+    books = {path: nbformat.read(path, 4).cells for path in tmp_path.glob("notebooks/*.ipynb")}
+    texts = {
+        path: "\n".join(cell.source for cell in cells if cell.cell_type == "markdown") for path, cells in books.items()
+    }
+    texts |= {path: path.read_text("utf-8") for path in tmp_path.glob("*/*.md")}
+    links = [(path, link) for path, text in texts.items() for link in re.findall(r"\]\((?!http)([^)#]+)", text)]
+    assert any(link.startswith("../docs/") for _, link in links)
+    assert [(path.name, link) for path, link in links if not (path.parent / link).exists()] == []
 
 
 def test_init_overwrites_nothing(tmp_path):

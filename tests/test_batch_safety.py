@@ -38,7 +38,6 @@ def no_kernel(monkeypatch):
 
     monkeypatch.setattr(executors, "_Processes", lambda _: executors.Pool())
     monkeypatch.setattr(notebooks, "execute", execute)
-    monkeypatch.setattr(notebooks, "as_html", lambda *_, **__: "report")
 
 
 def contents(folder):

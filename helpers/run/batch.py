@@ -18,8 +18,8 @@ from helpers.files import manifest, results
 from helpers.files.results import Results
 from helpers.files.writing import write_atomically
 from helpers.fitting.parallel import TIMEOUT, Workers, check_timeout, run_all
-from helpers.run import rows
-from helpers.run.planning import SUMMARY, Run, plan
+from helpers.run import pages, rows
+from helpers.run.planning import PAGE, SUMMARY, Run, plan
 
 REFRESH = 10  # seconds between updates of the summary
 
@@ -34,7 +34,7 @@ def run_batch(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> bool:
-    """Run what is unfinished or changed, and write summary.csv. Returns whether every row succeeded."""
+    """Run what is unfinished or changed, and write the summary. Returns whether every row succeeded."""
     check_timeout(timeout)
     folder = output.resolve()
     runs = plan(table, folder, seed, sheet, encoding)
@@ -44,14 +44,14 @@ def run_batch(
     for run in runs:
         if manifest.is_there(run.folder) and not rows.record(run.folder):
             raise InputError(f"{run.folder} exists and is not a batch's result. Move it, or choose another --output.")
-    results.check(folder, [SUMMARY], inputs, inherited)
+    results.check(folder, [SUMMARY, PAGE], inputs, inherited)
     with _alone_in(folder):
         _claim(folder, table, sheet)
         todo = {run.name: run for run in runs if not rows.is_done(run)}
         print(f"{len(runs)} runs: {len(runs) - len(todo)} done already, {len(todo)} to do.", flush=True)
         lines = {run.name: rows.summary(run, ended=run.name not in todo) for run in runs}
         summary = Results(folder, inputs, inherited)
-        _write_summary(summary, lines)
+        _write_summary(summary, lines)  # which also removes the earlier page
         _mark_out_of_date(folder, runs, todo, inputs)
         task = partial(rows.carry_out, timeout=timeout)
         outcomes = run_all(task, todo.values(), workers, len(todo), "run", ordered=False, timeout=timeout, apart=True)
@@ -67,10 +67,11 @@ def run_batch(
                         due = time.monotonic() + REFRESH
         finally:
             _write_summary(summary, lines)
+        summary.write(PAGE, pages.batch_page(table.name, folder, list(lines.values())).encode())
     failed = [first for first, *_ in lines.values() if first["status"] != "ok"]
     for line in failed:
         print(f"{line['run']} FAILED. {line['error']}")
-    print(f"{len(runs) - len(failed)} succeeded, {len(failed)} failed. See {output / SUMMARY}.")
+    print(f"{len(runs) - len(failed)} succeeded, {len(failed)} failed. See {output / SUMMARY} and {PAGE}.")
     return not failed
 
 

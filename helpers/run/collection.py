@@ -78,9 +78,11 @@ def _is_unrecorded_result(path: Path) -> bool:
 
 
 def lay_out(folder: Path) -> None:
-    """Copy the notebooks and example data into `folder`. A file that is there already is kept."""
-    for source in [*notebooks.bundled(), *sorted(DATA.glob("*.csv")), DATA / "README.md"]:
-        target = folder / source.parent.name / source.name
+    """Copy the notebooks, example data and the docs that they link to. A file that is there already is kept."""
+    root = DATA.parent
+    docs = [path for pattern in ("*.md", "*.png") for path in sorted(root.glob(f"docs/{pattern}"))]
+    for source in [*notebooks.bundled(), *sorted(DATA.glob("*.csv")), DATA / "README.md", *docs]:
+        target = folder / source.relative_to(root)
         kept = target.exists() or target.is_symlink()
         if not kept:
             write_atomically(target, source.read_bytes(), overwrite=False)

@@ -20,7 +20,8 @@ from helpers.run import notebooks
 
 DEFAULT_NOTEBOOK = "08_your_data"
 SUMMARY = "summary.csv"
-RESERVED = (SUMMARY, results.NOTICE.casefold(), results.PREVIOUS, results.ASIDE)
+PAGE = "summary.html"
+RESERVED = (SUMMARY, PAGE, results.NOTICE.casefold(), results.PREVIOUS, results.ASIDE)
 REMARKS = re.compile(r"#|(remark|note|comment|description)s?(\b|_|\d)")  # headers that are no parameter
 
 
@@ -117,7 +118,8 @@ def _read(notebook: Path, _modified: int) -> tuple[dict[str, Any], list[str]]:
 
 @cache
 def _code_digest() -> bytes:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(PACKAGE.rglob("*.py")))).digest()
+    paths = [*PACKAGE.rglob("*.py"), *PACKAGE.glob("display/templates/*")]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).digest()
 
 
 def _fingerprint(notebook: Path, parameters: dict[str, Any]) -> str:

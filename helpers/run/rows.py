@@ -14,7 +14,7 @@ from helpers.errors import InputError
 from helpers.files import results
 from helpers.files.results import Results
 from helpers.files.writing import write_atomically
-from helpers.run import notebooks
+from helpers.run import notebooks, pages
 from helpers.run.planning import Run
 
 WORKSHOP = ".batch"  # in the output folder: the lock, the table's identity, and runs under way
@@ -59,15 +59,18 @@ def carry_out(run: Run, timeout: float) -> Outcome:
     """On a worker: run into a scratch folder."""
     scratch = _scratch(run)
     book, error = notebooks.execute(run.notebook, run.parameters | {"output_dir": str(scratch)}, timeout, run.name)
-    return Outcome(scratch, _documents(run, book, scratch), error)
+    return Outcome(scratch, _documents(run, book, scratch, error), error)
 
 
-def _documents(run: Run, book: nbformat.NotebookNode, scratch: Path) -> dict[str, bytes]:
-    """The executed notebook and its report, in place of any files of those names that it wrote."""
-    documents = {
-        "notebook.ipynb": notebooks.as_bytes(book),
-        REPORT: notebooks.as_html(book, run.folder.name, code=False).encode(),
-    }
+def _documents(run: Run, book: nbformat.NotebookNode, scratch: Path, error: str) -> dict[str, bytes]:
+    """The executed notebook and its report. A notebook that ended well may have written its own, as 08 does."""
+    if (scratch / REPORT).is_file() and not error:
+        report = (scratch / REPORT).read_bytes()
+    else:
+        parameters = notebooks.defaults(run.notebook) | run.parameters | {"output_dir": ""}
+        table = next((scratch / name for name in HEADLINES if (scratch / name).is_file()), None)
+        report = pages.notebook_report(book, run.name, parameters, error, table).encode()
+    documents = {"notebook.ipynb": notebooks.as_bytes(book), REPORT: report}
     for name in (*documents, RECORD):
         (scratch / name).unlink(missing_ok=True)
     return documents
@@ -118,7 +121,7 @@ def summary(run: Run, ended: bool) -> list[dict[str, Any]]:
     lines: list[dict[Any, Any]] = []
     for name in _headline(stored) if status == "ok" else []:
         try:
-            table = pd.read_csv(run.folder / name, keep_default_na=False, na_values=[""])
+            table = pd.read_csv(run.folder / name, keep_default_na=False, na_values=[""], dtype={"group": str})
         except ValueError as error:
             about["error"] = f"{name} cannot be read: {error}"
         else:
