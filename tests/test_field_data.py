@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import helpers as h
-from helpers.analysis.checks import lack_of_fit
 from tests.common import FIELD, needs_field_data
 
 pytestmark = [needs_field_data, pytest.mark.filterwarnings("ignore::helpers.DataWarning")]
@@ -17,7 +16,9 @@ KELP = {
 
 def kelp_fit(model, noise="pooled"):
     obs = h.read_observations(FIELD / "kelp_cover.csv", "pct_surface_light_derived", "canopy_cover_pct")
-    return h.calibrate(obs, model, noise=noise, priors={"E_c": (0, 60), "E_sat": (0, 180)}, seed=1, warn=False)
+    # The Geometric E_c has a far peak of probability 0.002, which 2,000 draws are too few to weigh in its sd.
+    priors = {"E_c": (0, 60), "E_sat": (0, 180)}
+    return h.calibrate(obs, model, noise=noise, priors=priors, particles=10_000, seed=1, warn=False)
 
 
 @pytest.mark.parametrize("model", KELP)
@@ -50,9 +51,56 @@ def test_palmer_ice():
     assert record.status.value_counts().to_dict() == {"break-out": 27, "unknown": 5, "ice-free": 2}
 
 
+def test_kelp_has_one_answer_with_and_without_its_sites():
+    answers = [
+        h.find_threshold(
+            h.read_observations(FIELD / "kelp_cover.csv", "pct_surface_light_derived", "canopy_cover_pct", site=site),
+            seed=1,
+            warn=False,
+        )
+        for site in (None, "site")
+    ]
+    assert 0.5 < np.median(answers[0].E_c) / np.median(answers[1].E_c) < 2
+    for answer in answers:
+        obs = answer.observations
+        bright = obs.energy > 10
+        assert abs(np.median(answer.predict(obs.energy[bright])) - np.median(obs.mean[bright])) < 5
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "certified", "least_squares"),
+    [
+        ("rat42", "logistic", (72.462, 2.6181, 0.067359, 1), 8.0565),
+        ("rat43", "richards", (699.64, 5.277, 0.7596, 1.279), 8786.4),
+    ],
+)
+def test_nist_certified_fits(name, model, certified, least_squares):
+    curve = h.read_observations(FIELD / f"nist_{name}.csv", energy=None, response="size", time="time")
+    fit = h.calibrate(curve, model, seed=1, warn=False)
+    b1, b2, b3, b4 = certified
+    start = b1 / (1 + np.exp(b2 - b3 * curve.time.min())) ** (1 / b4)
+    ours = {"K": b1, "r": b3 / b4, "N0": start, "beta": b4}
+    for parameter, row in fit.summary().drop("sigma").iterrows():
+        assert row["2.5%"] < ours[parameter] < row["97.5%"]
+    squares = ((fit.posterior.predict(fit.values) - curve.mean[:, None]) ** 2).sum(axis=0)
+    assert 0.999 < squares.min() / least_squares < 1.05
+
+
+def test_eelgrass_rates_come_with_their_misfit():
+    columns = {"energy": "DLI", "response": "pop_growth_rate", "site": "studyid"}
+    assert "rate=True" in " ".join(h.read_observations(FIELD / "eelgrass_growth.csv", **columns).warnings)
+    obs = h.read_observations(FIELD / "eelgrass_growth.csv", **columns, rate=True)
+    answer = h.find_threshold(obs, seed=1, warn=False)
+    low, high = np.quantile(answer.E_c, [0.025, 0.975])
+    assert low < 3.9 < high < 7.2  # the authors' crossings at 15 and at 5 °C
+    assert "differ widely" in " ".join(answer.warnings)
+
+
+@pytest.mark.slow
 def test_chlamydomonas_needs_saturation_and_still_misfits():
-    obs = h.read_observations(FIELD / "chlamydomonas_growth.csv", "light", "RFU", time="days")
-    saturating, linear = (
-        h.calibrate(obs, m, noise="lognormal", seed=1, particles=500, warn=False) for m in ("saturating", "step")
-    )
-    assert saturating.log_evidence > linear.log_evidence + 1000 and lack_of_fit(saturating).p < 1e-6
+    obs = h.read_observations(FIELD / "chlamydomonas_growth.csv", "light", "RFU", time="days", site="population")
+    answer = h.find_threshold(obs, seed=1, warn=False, models=["saturating", "step"])
+    assert not answer.best.posterior.courses.changing
+    assert answer.probabilities["saturating"] > 0.999
+    assert answer.verdict == "unclear"
+    assert "misses the data" in " ".join(answer.warnings)

@@ -24,8 +24,11 @@ WIDE = {"r_spread": "growth rate", "K_spread": "full size", "energy_spread": "re
 
 def about_the_design(obs: Observations) -> Iterator[str]:
     """Where the table leaves it open which measurements are independent."""
-    if is_series(obs) and not names_plots(obs):
-        if np.median(np.unique(obs.energy, return_counts=True)[1]) == 1:
+    if not is_series(obs):
+        return
+    levels_recur = np.median(np.unique(obs.energy, return_counts=True)[1]) > 1
+    if not names_plots(obs):
+        if not levels_recur:
             yield (
                 "Most energy levels were seen at only one time, so each was taken as a population of its own. If a "
                 "plot's energy changed between visits, name the plot's column with site=."
@@ -35,10 +38,17 @@ def about_the_design(obs: Observations) -> Iterator[str]:
                 "No plot column was named, so the replicates at a level were taken as separate plots that cannot be "
                 "told apart. Name it with site=: the interval is too narrow if they shared one plot or tank."
             )
-    elif is_series(obs) and (plots := Courses(obs).plot.max() + 1) > len(obs.sites):
+        return
+    courses = Courses(obs)
+    if (plots := courses.plot.max() + 1) > len(obs.sites):
         yield (
             f"Some sites have several energy levels at once, so the {len(obs.sites):,} sites were taken as {plots:,} "
             "independent plots. If a site is a strain or a block, the intervals for r and K may be too narrow."
+        )
+    if courses.changing and levels_recur:
+        yield (
+            "Some sites have different energy levels at different times. Each was taken as one plot whose energy "
+            "changed. If they were separate plots or wells, name a column that tells them apart with site=."
         )
 
 
@@ -69,9 +79,9 @@ def about_the_fit(fit: Fit) -> Iterator[str]:
     for name, meaning in WIDE.items():
         if np.quantile(fit.values.get(name, 0), 0.1) > 0.4:
             yield (
-                f"The {units(obs)} differ widely in their {meaning} (a standard deviation of "
-                f"{np.median(fit.values[name]):.1f} in its logarithm), or the curve has the wrong shape. The interval "
-                "allows for that only roughly."
+                f"The {units(obs)} differ widely in their {meaning} (by about "
+                f"{np.median(fit.values[name]):.0%}), or the curve has the wrong shape. The interval allows for that "
+                "only roughly."
             )
 
 

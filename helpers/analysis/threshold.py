@@ -5,6 +5,7 @@ import warnings
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ from helpers.observed.units import dose_factor
 from helpers.sampler.smc import Settings
 
 SETTINGS = Settings(particles=500, ess_drop=0.6, jump_share=0.6)
+HARDER = (2, 6)  # multiples of the particles with which a rough fit is tried again
 IN_THE_RUNNING = 20  # a rough log evidence can be too low by this many times its stated error
 
 
@@ -131,11 +133,12 @@ class _Fitter:
     def race(self, shapes: Mapping[str, Model], rivals: Mapping[str, Model]) -> tuple[dict[str, Fit], dict[str, Fit]]:
         """Fit them all. An experiment has many parameters, so a rough fit that could matter is made again, harder."""
         fits = {name: self(model) for name, model in {**shapes, **rivals}.items()}
-        harder = replace(self.settings, particles=min(2 * self.settings.particles, 200_000))
-        for name, fit in fits.items() if is_experiment(self.obs) else ():
+        for name, effort in product(fits, HARDER if is_experiment(self.obs) else ()):
+            fit = fits[name]
             best = max(one.log_evidence for one in fits.values())
             if ROUGH in fit.warnings and fit.log_evidence + IN_THE_RUNNING * fit.log_evidence_error > best - 2:
                 self.bar.total += 1
+                harder = replace(self.settings, particles=min(effort * self.settings.particles, 200_000))
                 fits[name] = replace(self, settings=harder)(fit.model)
         return {name: fits[name] for name in shapes}, {name: fits[name] for name in rivals}
 

@@ -7,11 +7,10 @@ from matplotlib.figure import Figure
 from helpers.analysis.answer import Answer
 from helpers.analysis.dates import INTERVAL
 from helpers.arrays import Array, Mask
-from helpers.display.plots import band
-from helpers.display.style import ACCENT, GREY, INK, colour, literal, with_unit
+from helpers.display.plots import band, energy_label, response_label
+from helpers.display.style import ACCENT, GREY, INK, colour, literal
 from helpers.model.courses import Courses, names_plots
 from helpers.model.dynamics import simulate
-from helpers.observed.observations import Observations
 
 MOST_PANELS = 8
 MOST_LINES = 40  # plots that are drawn in one panel
@@ -53,8 +52,8 @@ def rates(ax: Axes, answer: Answer) -> None:
             ax.set_xlim(left=0)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(fontsize=8, frameon=False, loc="best" if obs.rate else "lower right", handlelength=1)
-    ax.set_xlabel(with_unit(obs.energy_name, obs.energy_unit))
-    ax.set_ylabel(_response(obs) if obs.rate else "Growth rate when sparse")
+    ax.set_xlabel(energy_label(obs))
+    ax.set_ylabel(response_label(obs) if obs.rate else "Growth rate when sparse")
 
 
 def _series(answer: Answer) -> Figure:
@@ -72,14 +71,14 @@ def _series(answer: Answer) -> Figure:
 
     logged = obs.mean.min() > 0 and obs.mean.max() > 30 * np.median(obs.mean[courses.visit == 0])
     margin = 0.05 * np.ptp(obs.mean)
-    limits = (
-        (obs.mean.min() / 1.5, obs.mean.max() * 1.5) if logged else (min(obs.mean.min(), 0), obs.mean.max() + margin)
-    )
+    limits = (min(obs.mean.min() - margin, 0), obs.mean.max() + margin)
+    if logged:
+        limits = (obs.mean.min() / 1.5, obs.mean.max() * 1.5)
     for ax, course in zip(axes, shown, strict=False):
         _course(ax, answer, courses, courses.course == course)
         ax.set(yscale="log" if logged else "linear", ylim=limits, xlabel=literal(obs.time_name))
         if ax.get_subplotspec().is_first_col():
-            ax.set_ylabel(_response(obs))
+            ax.set_ylabel(response_label(obs))
     if answer.verdict != "none":
         rates(axes[len(shown)], answer)
         axes[len(shown)].set_title("All levels together", fontsize=8.5, loc="left")
@@ -96,14 +95,16 @@ def _course(ax: Axes, answer: Answer, courses: Courses, here: Mask) -> None:
     some = plots[:: -(-len(plots) // MOST_LINES)]
     for _, one in some:
         style = ".-" if names_plots(obs) else "."
-        ax.plot(one.time, one["mean"], style, color=INK, ms=3, lw=0.5, alpha=0.6 if len(some) < 10 else 0.2)
+        size = 6 if len(some) == 1 else 3
+        ax.plot(one.time, one["mean"], style, color=INK, ms=size, lw=0.5, alpha=0.7 if len(some) < 10 else 0.2)
     repeated = rows[rows.n > 1]
     if len(some) == 1:
         ax.vlines(repeated.time, repeated["mean"] - repeated.sd, repeated["mean"] + repeated.sd, color=GREY, lw=0.8)
 
-    title = f"{_level(rows.energy.max())} {obs.energy_unit}"
+    levels = " to ".join(dict.fromkeys(map(_level, [rows.energy.min(), rows.energy.max()])))
+    title = f"{levels} {obs.energy_unit}" if obs.energy_unit else f"{obs.energy_name[:16]} {levels}"
     if np.ptp(rows.energy) > 0:
-        title = f"{rows.site.iloc[0][:12]}: {_level(rows.energy.min())} to {title}"
+        title = f"{rows.site.iloc[0][:12]}: {title}"
     if len(some) < len(plots):
         title += f"\n{len(some)} of {len(plots):,} plots"
     if rows.energy.max() > answer.best.observations.energy.max():
@@ -128,7 +129,3 @@ def _trajectory(answer: Answer, ends: Array, energies: Array) -> tuple[Array, Ar
 
 def _level(energy: float) -> str:
     return np.format_float_positional(energy, 3, fractional=False, trim="-")
-
-
-def _response(obs: Observations) -> str:
-    return with_unit(obs.response_name, obs.response_unit)

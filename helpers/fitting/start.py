@@ -60,7 +60,7 @@ def _bell(posterior: Posterior, centre: Array, factor: Array, rng: np.random.Gen
         moved = (points @ weights)[:, None]
         spread = (weights * (points - moved)) @ (points - moved).T
         stride = moved - centre  # a bell that is still travelling is stretched along its way
-        factor = np.linalg.cholesky(0.7 * spread + 0.3 * factor @ factor.T + 0.2 * stride @ stride.T)
+        factor = np.asarray(np.linalg.cholesky(0.7 * spread + 0.3 * factor @ factor.T + 0.2 * stride @ stride.T), float)
         centre = moved
         arrived += step > 0.6
         if arrived == 3:

@@ -34,7 +34,17 @@ def plot_of_group(obs: Observations) -> Indices:
     """A site is one plot, even if its energy changes. One that has several energies at once is a plot at each."""
     rows = obs.table()
     several = rows.groupby(["site", "time"]).energy.transform("nunique").groupby(rows.site).transform("max") > 1
-    return np.asarray(rows.groupby([rows.site, rows.energy * several]).ngroup())
+    return np.asarray(rows.groupby([rows.site, rows.energy * (several | _levels_are_read_in_turn(rows))]).ngroup())
+
+
+def _levels_are_read_in_turn(rows: pd.DataFrame) -> bool:
+    """A block's wells are seldom read at one instant. Its levels recur, and each makes a smoother curve alone."""
+    rows = rows.assign(size=rows["mean"].rank()).sort_values("time")
+    by_site = rows.groupby("site")
+    by_level = rows.groupby(["site", "energy"])
+    if by_site.energy.nunique().median() < 3 or by_level.size().median() < 3:
+        return False
+    return bool(by_level["size"].diff().abs().mean() < 0.7 * by_site["size"].diff().abs().mean())
 
 
 class Courses:

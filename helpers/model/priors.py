@@ -239,7 +239,7 @@ def _experiment_priors(obs: Observations, noise: str) -> dict[str, Any]:
         "K": LogUniform(largest / 10, obs.ceiling if bounded and obs.ceiling else 30 * largest),
         "N0": LogUniform(min(least / 3, 1e-4 * largest), largest),
         "cv": LogUniform(0.005, 1.5),
-        "K_spread": LogUniform(0.02, 1),
+        "K_spread": (0, 1),
         "N0_spread": (0, 1.5),
         "energy_spread": (0, 0.6),
     }

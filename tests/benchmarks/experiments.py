@@ -7,24 +7,13 @@ python -m tests.benchmarks.experiments [series|others|rates|none|scaling ...] [-
 
 import argparse
 import time
-from unittest import mock
 
 import numpy as np
 import pandas as pd
 
 import helpers as h
-from helpers.analysis import threshold
 from helpers.model.growth import find_model
 from tests.experiments import NO_THRESHOLD, RATES, SERIES, rates, series
-
-
-def shapes_only(obs, seed):
-    """The draws of find_threshold, which do not depend on its rivals. Leaving those out saves 40% of the time."""
-    with (
-        mock.patch.object(threshold, "_rivals", return_value={}),
-        mock.patch.object(threshold, "judge", return_value=mock.Mock(verdict="none")),
-    ):
-        return h.find_threshold(obs, seed=seed, warn=False)
 
 
 def scores(draws, truth):
@@ -45,10 +34,8 @@ def one_series(kind, seed):
     obs, truth = series(seed, **options)
     model = find_model(options.get("model", "geometric"))
     truth["r"] = -model.low_density_rate(0.0, truth)
-    answer = shapes_only(obs, seed) if kind.startswith("plots differ") else h.find_threshold(obs, seed=seed, warn=False)
-    row = scores({name: answer.draws(name) for name in ("E_c", "r", "K")}, truth)
-    if not kind.startswith("plots differ"):
-        row |= verdicts(answer)
+    answer = h.find_threshold(obs, seed=seed, warn=False)
+    row = scores({name: answer.draws(name) for name in ("E_c", "r", "K")}, truth) | verdicts(answer)
     if "alike" in kind:  # against the true model with the true noise, which takes every visit as independent
         plain = h.calibrate(
             obs, model, noise="pooled" if "additive" in kind else "lognormal", seed=seed, warn=False, particles=1000
@@ -80,7 +67,7 @@ def one_size(kind, seed):
 
 PARTS = {
     "series": (one_series, dict.fromkeys(list(SERIES)[:2], 100)),
-    "others": (one_series, dict.fromkeys(list(SERIES)[2:], 10)),
+    "others": (one_series, dict.fromkeys(list(SERIES)[2:], 20)),
     "rates": (one_set_of_rates, dict.fromkeys(RATES, 40)),
     "none": (
         one_without,
