@@ -56,6 +56,6 @@ def serve(port: int, browser: bool) -> None:
             log_level=logging.ERROR,
         )
         app.show = browser
-        logging.getLogger("tornado.access").setLevel(logging.ERROR)
+        logging.getLogger("tornado").setLevel(logging.ERROR)
         app.initialize([])
         app.start()

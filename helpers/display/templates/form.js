@@ -72,9 +72,10 @@ export default {
       model.send({ event: "upload", role: target.name, name: upload.name, size: upload.size });
       target.value = ""; // so that the same file can be chosen again, once it is corrected
     });
-    el.addEventListener("click", ({ target }) => {
-      if (target.tagName === "BUTTON") model.send({ event: target.name, values: values() });
-    });
+    // A mouse acts as it goes down: leaving a text box can move the button before it comes up again.
+    const press = ({ target }) => target.matches("button:enabled") && model.send({ event: target.name, values: values() });
+    el.addEventListener("mousedown", (event) => event.button === 0 && press(event));
+    el.addEventListener("click", (event) => event.detail === 0 && press(event));
     el.addEventListener("keydown", (event) => event.shiftKey || event.stopPropagation()); // not the notebook's shortcuts
   },
 };
