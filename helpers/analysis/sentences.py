@@ -8,7 +8,7 @@ import numpy as np
 from helpers.analysis.dates import INTERVAL
 from helpers.analysis.experiments import final_sizes, growth_sentences, units
 from helpers.analysis.verdict import CONVINCING, has_enough_levels
-from helpers.analysis.wording import amount, interval, listed, number
+from helpers.analysis.wording import amount, in_a_sentence, interval, listed, number
 from helpers.model.courses import is_experiment, is_series
 
 if TYPE_CHECKING:
@@ -36,8 +36,8 @@ def sentences(answer: "Answer") -> Iterator[str]:
 
 
 def verdict(answer: "Answer") -> str:
-    response = answer.observations.response_name
-    energy = answer.observations.energy_name
+    response = in_a_sentence(answer.observations.response_name)
+    energy = in_a_sentence(answer.observations.energy_name)
     if is_series(answer.observations):
         response = f"the growth rate of {response}"
     if answer.verdict == "threshold":

@@ -9,7 +9,7 @@ from helpers.analysis import sentences
 from helpers.analysis.answer import Answer
 from helpers.analysis.options import OPTIONS, flag
 from helpers.analysis.verdict import CONVINCING
-from helpers.analysis.wording import interval, listed, number
+from helpers.analysis.wording import in_a_sentence, interval, listed, number
 from helpers.model.priors import describe
 
 MEANINGS = {
@@ -75,7 +75,7 @@ def _methods(answer: Answer) -> Iterator[str]:
     several = len(answer.fits) > 1
     kind = "low-density growth rate" if obs.rate else "growth curves" if obs.time is not None else "steady state"
     yield (
-        f"We related {obs.response_name} to {obs.energy_name} in {obs.n.sum():,.0f} "
+        f"We related {in_a_sentence(obs.response_name)} to {in_a_sentence(obs.energy_name)} in {obs.n.sum():,.0f} "
         f"{'simulated ' if obs.simulated else ''}measurements at {len(set(obs.energy)):,} energy levels, using the "
         f"{kind} of the {names} model{'s' if several else ''} of energy-dependent sigmoid growth (Mills et al.)."
     )
