@@ -1,4 +1,4 @@
-"""A real JupyterLab on loopback, driven in headless Chromium."""
+"""Headless Chromium, on the book's pages or on a real JupyterLab on loopback."""
 
 import json
 import os
@@ -14,19 +14,37 @@ import nbformat
 from helpers.run import notebooks
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+SOURCES = {path.stem[:2]: path.read_text("utf-8") for path in notebooks.bundled()}
+LIVE = [number for number, source in SOURCES.items() if "live.Explorer(" in source]
+REFITTING = [number for number, source in SOURCES.items() if "widgets.Explorer(" in source]
 FIGURE = "img.explorer-figure"
+PANELS = ".explorer-panels"
+SLIDER = ".explorer input[type=range]"
 IDLE = "() => window.jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
 # Milliseconds from the mouse's release to the loading of the next picture.
 WATCH = """figure => { window.delay = null;
     document.addEventListener('mouseup', () => window.released = performance.now(), {capture: true, once: true});
     figure.addEventListener('load', () => window.delay = performance.now() - window.released, {once: true}); }"""
 
+# The time of each animation frame in which the panels had been drawn again.
+COUNT = """panels => { window.frames_drawn = new Set();
+    new MutationObserver(() => requestAnimationFrame(time => window.frames_drawn.add(time)))
+        .observe(panels, {childList: true}); }"""
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+        yield browser
+        browser.close()
+
 
 @contextmanager
 def jupyterlab(folder):
     """Yields a function that opens a notebook, runs it, and returns the browser page."""
-    from playwright.sync_api import sync_playwright
-
     settings = folder / "settings" / "@jupyterlab" / "notebook-extension" / "tracker.jupyterlab-settings"
     settings.parent.mkdir(parents=True)
     settings.write_text('{"windowingMode": "none"}')  # keep every cell in the page, so that all errors are seen
@@ -47,8 +65,7 @@ def jupyterlab(folder):
             if running := [path.read_text() for path in folder.glob("runtime/jpserver-*.json") if path.stat().st_size]:
                 break
         url = json.loads(running[0])["url"]
-        with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+        with chromium() as browser:
 
             def open_notebook(number):
                 path = notebooks.find(number, folder)
@@ -65,7 +82,6 @@ def jupyterlab(folder):
                 return page
 
             yield open_notebook
-            browser.close()
     finally:
         server.terminate()
         server.wait(60)
@@ -75,8 +91,13 @@ def run_all(page):
     page.wait_for_function(IDLE, timeout=120_000)
     page.evaluate("() => window.jupyterapp.commands.execute('notebook:run-all-cells')")
     page.wait_for_function(IDLE, timeout=300_000)
-    page.locator(FIGURE).scroll_into_view_if_needed()
-    page.locator(FIGURE).evaluate("figure => figure.scrollIntoView({block: 'center'})")
+    centre(page)
+
+
+def centre(page):
+    explorer = page.locator(f"{FIGURE}, {PANELS}").first
+    explorer.scroll_into_view_if_needed(timeout=60_000)
+    explorer.evaluate("figure => figure.scrollIntoView({block: 'center', behavior: 'instant'})")
     page.wait_for_timeout(500)
 
 
@@ -96,3 +117,46 @@ def drag(page, share):
     page.mouse.down()
     page.mouse.move(track["x"] + share * track["width"], y, steps=2)
     return act(page, page.mouse.up)
+
+
+def grip(page):
+    """Press the first live slider near its left end. Returns both ends, and its height on the page."""
+    track = page.locator(SLIDER).first.bounding_box()
+    left, right = (track["x"] + share * track["width"] for share in (0.05, 0.95))
+    y = track["y"] + track["height"] / 2
+    page.mouse.move(left, y)
+    page.mouse.down()
+    return left, right, y
+
+
+def frames_a_second(page):
+    """Redrawn frames during six sweeps of the slider, as fast as the browser will take the pointer's moves."""
+    left, right, y = grip(page)
+    page.locator(PANELS).evaluate(COUNT)
+    for x in [right, left] * 3:
+        page.mouse.move(x, y, steps=40)
+    page.mouse.up()
+    times = page.evaluate("() => [...window.frames_drawn]")
+    return 1000 * (len(times) - 1) / (times[-1] - times[0])
+
+
+def check_live_explorer(page):
+    """It redraws at every move while the button is down, stays in place, and answers the keyboard."""
+    panels = page.locator(PANELS)
+    place = panels.bounding_box()
+    left, right, y = grip(page)
+    pictures = set()
+    for step in range(11):
+        page.mouse.move(left + (right - left) * step / 10, y)
+        pictures.add(panels.inner_html())
+    page.mouse.up()
+    assert len(pictures) == 11
+    assert not [picture for picture in pictures if "NaN" in picture or "undefined" in picture]
+    assert panels.bounding_box() == place
+    slider = page.locator(SLIDER).first
+    before = slider.get_attribute("aria-valuetext")
+    picture = panels.inner_html()
+    slider.focus()
+    page.keyboard.press("ArrowDown")  # which JupyterLab would otherwise take for "next cell"
+    assert slider.get_attribute("aria-valuetext") != before
+    assert panels.inner_html() != picture

@@ -1,6 +1,5 @@
 import pytest
 
-from helpers.files.resources import DATA
 from tests import lab
 
 pytestmark = [
@@ -17,35 +16,39 @@ def open_notebook(tmp_path_factory):
         yield opener
 
 
-@pytest.mark.parametrize("number", [f"0{n}" for n in range(1, 9)])
-def test_a_control_redraws_one_figure_in_place(open_notebook, number):
+def cases(numbers, always):
+    """Opening a notebook is dear, so only one of each kind is in the quick tests."""
+    return [pytest.param(number, marks=() if number == always else pytest.mark.slow) for number in numbers]
+
+
+@pytest.mark.parametrize("number", cases(lab.LIVE, always="05"))
+def test_a_live_slider_follows_the_hand(open_notebook, number):
+    page = open_notebook(number)
+    lab.check_live_explorer(page)
+    if number == "05":
+        panels = page.locator(lab.PANELS)
+        date = page.locator(lab.SLIDER).input_value()
+        assert panels.get_by_text("OB3").count() == 1
+        page.get_by_role("checkbox", name="OB3").click()
+        panels.get_by_text("OB3").wait_for(state="detached", timeout=60_000)
+        assert panels.get_by_text("OB5").count() == 1
+        assert page.locator(lab.SLIDER).input_value() == date  # a refit leaves the slider alone
+    assert page.locator(ERRORS).all_inner_texts() == []
+
+
+@pytest.mark.parametrize("number", cases(lab.REFITTING, always="03"))
+def test_a_refitting_slider_redraws_one_figure_in_place(open_notebook, number):
     page = open_notebook(number)
     figure = page.locator(lab.FIGURE)
-    element, place, before, images = (
-        figure.element_handle(),
-        figure.bounding_box(),
-        figure.screenshot(),
-        page.locator("img").count(),
-    )
-    for move in range(200 if number == "02" else 2):
-        lab.drag(page, 0.3 if move % 2 else 0.65)
+    element = figure.element_handle()
+    place = figure.bounding_box()
+    before = figure.screenshot()
+    images = page.locator("img").count()
+    for share in (0.65, 0.3):
+        lab.drag(page, share)
         assert figure.bounding_box() == place  # no jump
     assert figure.count() == 1 and figure.screenshot() != before and page.locator("img").count() == images
     assert element.evaluate("figure => figure.isConnected")  # the same element throughout, so no flicker
     assert page.locator(".widget-label").evaluate_all(CUT_LABELS) == []
-
-    if number == "05":
-        before = figure.screenshot()
-        lab.act(page, page.get_by_label("OB3").click)
-        assert figure.screenshot() != before
-    if number == "08":
-        with page.expect_file_chooser() as chooser:
-            page.get_by_role("button", name="Upload a table").click()
-        chooser.value.set_files(
-            {"name": "mine.csv", "mimeType": "text/csv", "buffer": (DATA / "simulated_survey.csv").read_bytes()}
-        )
-        page.get_by_label("Energy column").select_option("light")
-        page.get_by_label("Response column").select_option("cover")
-        lab.run_all(page)
-        assert page.get_by_text("mine.csv: read 96 rows").count() == 1
+    assert page.locator(".jp-CodeCell .jp-InputPlaceholder").count() > 0  # the plumbing is folded
     assert page.locator(ERRORS).all_inner_texts() == []

@@ -13,6 +13,7 @@ WORDS = {
     "share_without": "Share with no date",
     "width_days": "Width (days)",
     "date_sd_days": "SD (days)",
+    "inferred_break_out": "Inferred break-out",
     "sigma": "σ",
     "tau": "τ",
 }

@@ -1,28 +1,30 @@
 """What every notebook does: check its parameters, show its results, and save them if asked to."""
 
-import io
 import tempfile
 import textwrap
 import warnings
 from collections.abc import Iterable, Mapping
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
-import yaml
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
 from helpers.display import kernel
-from helpers.display.style import use_style
-from helpers.errors import DataWarning, FitWarning, InputError, one_of, whole
+from helpers.display.headings import in_words
+from helpers.display.style import pixels, png, use_style
+from helpers.errors import DataWarning, FitWarning, in_range, one_of, whole
+from helpers.files.parameters import names_from, period_from, priors_from
 from helpers.files.results import Results
 from helpers.files.writing import safe_name
 from helpers.fitting.fit import Fit
 from helpers.fitting.store import save_fit
 from helpers.sampler.smc import Settings
+
+__all__ = ["Page", "day_first", "names_from", "period_from", "priors_from"]  # users' notebooks import these from here
 
 
 class Page:
@@ -42,31 +44,54 @@ class Page:
         Settings(particles)
         use_style()
 
+    def check(self, **valid: Iterable[str] | range | tuple[float, float]) -> None:
+        """Hold each named parameter to its choices, to a `range` of whole numbers, or to (low, high)."""
+        for name, allowed in valid.items():
+            value = kernel.variables()[name]
+            match allowed:
+                case range():
+                    whole(name, value, allowed[0], allowed[-1])
+                case (int() | float() as low, int() | float() as high):
+                    in_range(name, value, low, high)
+                case _:
+                    one_of(name, value, map(str, allowed))
+
     def figure(self, figure: Figure, name: str, caption: str, simulated: bool | None = None) -> None:
-        if self._is_simulated(simulated) and "simulated" not in caption.partition(".")[0].lower():
+        if self._is_simulated(simulated) and not caption.startswith("Simulated"):
             caption = f"Simulated data. {caption}"
-        image = io.BytesIO()
-        figure.savefig(image, format="png")
-        if self.results:  # a file travels without the notebook, so it carries its own caption
-            captioned = io.BytesIO()
-            figure.set_layout_engine("none")
-            figure.text(0.01, -0.02, textwrap.fill(caption, int(14 * figure.get_figwidth())), va="top", style="italic")
-            figure.savefig(captioned, format="png", bbox_inches="tight", metadata={"Description": caption})
-            self.results.write(f"{safe_name(name)}.png", captioned.getvalue())
         plt.close(figure)
-        display(Image(image.getvalue(), alt=caption), Markdown(f"*{caption}*"))
+        picture = pixels(figure)
+        if self.results:  # a file travels without the notebook, so it carries its own caption
+            lines = textwrap.wrap(caption, int(13 * figure.get_figwidth()))
+            strip = Figure((figure.get_figwidth(), 0.15 + 0.17 * len(lines)), figure.dpi)
+            strip.text(0.01, 0.5, "\n".join(lines), va="center", style="italic")
+            captioned = png(np.vstack([picture, pixels(strip)]), metadata={"Description": caption})
+            self.results.write(f"{safe_name(name)}.png", captioned)
+        display(Image(png(picture), alt=caption), Markdown(f"*{caption}*"))
 
     def save(self, table: pd.DataFrame, name: str, simulated: bool | None = None) -> None:
         if self.results:
             table = table.reset_index() if any(table.index.names) else table
             self.results.table(f"{safe_name(name)}.csv", table, self._is_simulated(simulated))
 
-    def table(self, table: pd.DataFrame, name: str = "", simulated: bool | None = None) -> None:
+    def table(
+        self,
+        table: pd.DataFrame,
+        name: str = "",
+        simulated: bool | None = None,
+        headings: Mapping[str, str] | None = None,
+        decimals: int | None = None,
+    ) -> None:
+        """Save the table whole, if it has a name, and show it `in_words`, to three figures or to `decimals`."""
         if name:
             self.save(table, name, simulated)
+        shown = in_words(table, headings)
         options = ("display.max_rows", 100, "display.max_colwidth", None, "display.html.use_mathjax", False)
-        with pd.option_context(*options, "display.float_format", _short):
-            display(table if any(table.index.names) else table.set_axis([""] * len(table)))
+        digits = _short if decimals is None else f"{{:.{decimals}f}}".format
+        with pd.option_context(*options, "display.float_format", digits):
+            display(shown if any(shown.index.names) else shown.set_axis([""] * len(shown)))
+        if self._is_simulated(simulated):
+            self.say("*Simulated data.*")
 
     def keep(self, fit: Fit) -> None:
         if self.results:
@@ -89,42 +114,13 @@ class Page:
         return kernel.runs_its_example() if said is None else said
 
 
-def names_from(name: str, value: object, valid: Iterable[str]) -> list[str]:
-    """A list parameter, which papermill may hand over as 'a,b' or as '["a", "b"]'."""
-    items = value if isinstance(value, list | tuple) else str(value).replace(";", " ").replace(",", " ").split()
-    return list(dict.fromkeys(one_of(name, str(item).strip("[]'\" "), valid) for item in items or [""]))
-
-
-def priors_from(value: object) -> dict[str, Any]:
-    """Priors from text such as 'E_c: [0, 5], K: 100', or from a mapping."""
-    if isinstance(value, Mapping):
-        return dict(value)
-    text = str(value or "").strip().removeprefix("{").removesuffix("}").replace("(", "[").replace(")", "]")
-    try:
-        parsed = yaml.safe_load("{" + text.replace(":", ": ") + "}")
-        return {
-            name: [*map(float, prior)] if isinstance(prior, list) else float(prior) for name, prior in parsed.items()
-        }
-    except (yaml.YAMLError, TypeError, ValueError):
-        raise InputError(f"priors cannot be {value!r}. Write ranges and fixed values as: E_c: [0, 5], K: 100") from None
-
-
 def day_first(date_order: object) -> bool | None:
     """The readers' `dayfirst`, from 'day', 'month' or nothing."""
     return one_of("date_order", date_order, ["day", "month"]) == "day" if date_order else None
 
 
-def period_from(value: object) -> slice:
-    """A slice of dates from text such as '2021-05-22 to 2021-08-16'; every date if empty."""
-    try:
-        first, last = map(datetime.fromisoformat, map(str.strip, str(value).split("to"))) if value else (None, None)
-    except ValueError:
-        raise InputError(f"A period cannot be {value!r}. Write it as: 2021-05-22 to 2021-08-16") from None
-    return slice(first, last)
-
-
 def _short(number: float) -> str:
-    return f"{number:.1f}" if 100 <= abs(number) < 1e7 else f"{number:.3g}"
+    return f"{number:.1f}".removesuffix(".0") if 99.95 <= abs(number) < 1e7 else f"{number:.3g}"
 
 
 def _print_our_warnings() -> None:

@@ -1,6 +1,7 @@
 """The pictures that more than one notebook draws. Each takes any model's fit."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -41,7 +42,7 @@ def survey(ax: Axes, obs: Observations, x: Values = None) -> None:
     """Each group's mean and standard deviation, against energy or against `x`. Up to a dozen sites are named."""
     few = len(obs.n) <= 100
     x = obs.energy if x is None else x
-    if len(obs.n) == len(obs.sites) <= 12:
+    if len(obs.n) == len(obs.sites) <= 12 and obs.site != tuple(map(str, obs.energy)):
         label_points(ax, [site[:12] for site in obs.site], x, obs.mean)
     if few:
         ax.vlines(x, obs.mean - obs.sd, obs.mean + obs.sd, color=GREY, lw=0.9, zorder=1.5)
@@ -49,30 +50,34 @@ def survey(ax: Axes, obs: Observations, x: Values = None) -> None:
     ax.set(xlabel=energy_label(obs), ylabel=response_label(obs))
 
 
+def band_edges(draws: Array) -> Array:
+    """The 2.5%, 16%, 50%, 84% and 97.5% points of each row."""
+    ranks = np.array([0.025, 0.16, 0.5, 0.84, 0.975]) * (draws.shape[1] - 1)
+    return np.sort(draws, axis=1)[:, ranks.round().astype(int)].T
+
+
 def band(ax: Axes, x: Values, draws: Array, color: str, label: str = "") -> None:
     """Median with 68% and 95% bands. `draws` has one row for each x."""
-    ordered = np.sort(draws, axis=1)
-    q = ordered[:, np.round(np.array([0.025, 0.16, 0.5, 0.84, 0.975]) * (draws.shape[1] - 1)).astype(int)].T
-    ax.fill_between(x, q[0], q[4], color=color, alpha=0.2, lw=0)
-    ax.fill_between(x, q[1], q[3], color=color, alpha=0.35, lw=0)
-    ax.plot(x, q[2], color=color, label=label)
+    lowest, low, median, high, highest = band_edges(draws)
+    ax.fill_between(x, lowest, highest, color=color, alpha=0.2, lw=0)
+    ax.fill_between(x, low, high, color=color, alpha=0.35, lw=0)
+    ax.plot(x, median, color=color, label=label)
+
+
+def curves(fit: Fit, energy: Array) -> Array:
+    """`fit.predict`, for as many draws as a picture needs."""
+    return replace(fit, samples={name: draws[:BAND_DRAWS] for name, draws in fit.samples.items()}).predict(energy)
 
 
 def _steady_band(ax: Axes, fit: Fit, x: Array, energy: Array) -> None:
-    values = {name: draws[:BAND_DRAWS] for name, draws in fit.values.items()}
-    band(
-        ax,
-        x,
-        fit.model.steady_state(energy[:, None], **values),
-        colour(fit.model.name),
-        literal(fit.model.name.capitalize()),
-    )
+    band(ax, x, curves(fit, energy), colour(fit.model.name), literal(fit.model.name.capitalize()))
 
 
 def against_energy(ax: Axes, fit: Fit, top: float | None = None) -> None:
     """The steady state against energy, over the data. Data that span 50-fold or more get a log axis."""
     obs = fit.observations
-    low, high = obs.energy.min(), top or 1.15 * obs.energy.max()
+    low = obs.energy.min()
+    high = top or 1.15 * obs.energy.max()
     wide = top is None and obs.energy.max() >= 50 * low > 0
     energy = np.geomspace(low / 2, high, 250) if wide else np.linspace(0, high, 250)
     _steady_band(ax, fit, energy, energy)
@@ -127,7 +132,8 @@ def density(
     span = span or (np.quantile(finite, [0.002, 0.998]) if len(finite) else (0, 1))
     counts, edges = np.histogram(finite, bins, span)
     heights = counts / len(values) / np.diff(edges)
-    x, y = np.repeat(edges, 2), np.concatenate([[0], np.repeat(heights, 2), [0]])
+    x = np.repeat(edges, 2)
+    y = np.concatenate([[0], np.repeat(heights, 2), [0]])
     ax.plot(x, y, color=color, label=label, lw=1.1)
     if fill:
         ax.fill_between(x, y, color=color, alpha=0.25, lw=0)
@@ -136,11 +142,13 @@ def density(
 
 def corner(fit: Fit, truth: Mapping[str, float] | None = None) -> Figure:
     """Every parameter against every other, with the truth marked where it is known."""
-    names, color = list(fit.samples), colour(fit.model.name)
+    names = list(fit.samples)
+    color = colour(fit.model.name)
     size = 1.2 + 1.7 * len(names)
     figure, axes = plt.subplots(len(names), len(names), figsize=(size * 1.15, size * 0.9), sharex="col", squeeze=False)
     for (row, column), ax in np.ndenumerate(axes):
-        x, y = names[column], names[row]
+        x = names[column]
+        y = names[row]
         if column > row:
             ax.set_visible(False)
         elif column == row:
@@ -179,10 +187,14 @@ def date_intervals(
 
 def predictive_check(ax: Axes, fit: Fit, seed: int) -> float:
     """Group means beside the range that simulated repeats of the survey give. Returns the share outside it."""
-    obs, order = fit.observations, fit.observations.energy.argsort(kind="stable")
+    obs = fit.observations
+    order = obs.energy.argsort(kind="stable")
     low, _, high = np.quantile(predictive_means(fit, seed)[order], INTERVAL, axis=1)
-    x, mean, few = np.arange(len(order)), obs.mean[order], len(order) <= 12
-    outside = (mean < low) | (mean > high)
+    x = np.arange(len(order))
+    mean = obs.mean[order]
+    few = len(order) <= 12
+    unseen = (mean == 0) & (low < 0.005 * mean.max())  # simulated cover is continuous, so it is never quite zero
+    outside = ((mean < low) & ~unseen) | (mean > high)
     ax.vlines(x, low, high, color=colour(fit.model.name), alpha=0.4, lw=8 if few else 3, label="95% of simulated means")
     ax.plot(x[~outside], mean[~outside], "o", color=INK, ms=4, label="Observed, inside")
     ax.plot(x[outside], mean[outside], "X", color=ACCENT, ms=7 if few else 5, label="Observed, outside")
@@ -193,20 +205,28 @@ def predictive_check(ax: Axes, fit: Fit, seed: int) -> float:
     return float(outside.mean())
 
 
+def branches(model: Model, energy: Array, **values: float) -> list[Array]:
+    """The stable steady state at each energy, and then the unstable ones at 0 and K. NaN is a gap in a branch."""
+    stable = model.steady_state(energy, **values)
+    jumps = np.diff(stable, prepend=0) > 0.9 * values["K"]
+    unstable = [np.where(stable == level, np.nan, level) for level in (0, values["K"])]
+    return [np.where(jumps, np.nan, stable), *unstable]
+
+
 def bifurcation(ax: Axes, model: Model, top: float, **values: float) -> None:
     """Stable (solid) and unstable (dashed) steady states against energy."""
-    energy, K = np.linspace(0, top, 600), values["K"]
-    stable, color = model.steady_state(energy, **values), colour(model.name)
-    for level in (0, K):
-        ax.plot(energy, np.where(stable == level, np.nan, level), "--", color=GREY, label="Unstable" if level else "")
-    jumps = np.diff(stable, prepend=0) > 0.9 * K
-    ax.plot(energy, np.where(jumps, np.nan, stable), color=color, lw=2.2, label="Stable")
+    energy = np.linspace(0, top, 600)
+    stable, empty, full = branches(model, energy, **values)
+    ax.plot(energy, empty, "--", color=GREY)
+    ax.plot(energy, full, "--", color=GREY, label="Unstable")
+    ax.plot(energy, stable, color=colour(model.name), lw=2.2, label="Stable")
     ax.set(xlabel=DOSE, ylabel="Steady-state cover (%)", title=literal(model.name.capitalize()))
 
 
 def phase_line(ax: Axes, model: Model, E: float, **values: float) -> None:
     """Growth against size, with filled stable and open unstable steady states."""
-    N, color = np.linspace(0, values["K"], 400), colour(model.name)
+    N = np.linspace(0, values["K"], 400)
+    color = colour(model.name)
     ax.axhline(0, color=GREY, lw=0.7)
     ax.plot(N, model.growth(N, E, **values), color=color)
     for state in model.equilibria(E, **values):

@@ -1,16 +1,23 @@
 """One look for every figure."""
 
+import io
+import warnings
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.image import imsave
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Annotation
 from matplotlib.ticker import FuncFormatter, Locator
 from matplotlib.transforms import Bbox
 
+from helpers.arrays import Values
 from helpers.observed.light import LIGHT_UNIT, YEAR, Light
 
 # Okabe and Ito's colour-blind-safe palette. A model keeps its colour everywhere.
@@ -26,6 +33,7 @@ def colour(model: str) -> str:
 
 
 def use_style() -> None:
+    warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")  # it draws a box
     mpl.rcParams.update(
         {
             "figure.figsize": (9, 3.6),
@@ -43,6 +51,18 @@ def use_style() -> None:
     )
 
 
+def pixels(figure: Figure) -> Values:
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())
+
+
+def png(picture: Values, **options: Any) -> bytes:
+    content = io.BytesIO()
+    imsave(content, picture, format="png", **options)
+    return content.getvalue()
+
+
 def literal(label: object) -> str:
     """A user's label as plain text: matplotlib would read dollar signs as mathematics."""
     return str(label).replace("$", r"\$")
@@ -50,7 +70,7 @@ def literal(label: object) -> str:
 
 def with_unit(name: str, unit: str) -> str:
     """An axis label. A unit that is not known leaves no empty brackets."""
-    return literal(f"{name} ({unit})" if unit else name)
+    return literal(f"{name} ({unit})" if unit not in ("", "its own units", name) else name)
 
 
 class _Label(Annotation):
@@ -95,7 +115,8 @@ class _Dates(Locator):
 
     def __call__(self) -> Sequence[float]:
         low, high = sorted(self.axis.get_view_interval())  # type: ignore[union-attr]
-        room, (month, day) = max(2, self.axis.get_tick_space() * 0.8), self.dates.T  # type: ignore[union-attr]
+        room = max(2, self.axis.get_tick_space() * 0.8)  # type: ignore[union-attr]
+        month, day = self.dates.T
         options = [np.isin(day, days) for days in (range(1, 30, 2), range(1, 30, 5), (1, 11, 21), (1, 15))]
         for chosen in options + [(day == 1) & ((month - 1) % every == 0) for every in (1, 2, 3, 4)]:
             ticks = [float(tick) for tick in np.flatnonzero(chosen) if low <= tick <= high]

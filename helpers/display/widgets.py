@@ -1,8 +1,7 @@
-"""Sliders that redraw one figure in place."""
+"""Controls that run Python on release, and an explorer that refits and redraws with them. See also `live`."""
 
 import base64
 import html
-import io
 from collections.abc import Callable, Iterable
 from math import log10
 from typing import Any
@@ -13,11 +12,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.image import imsave
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from helpers.display.style import png
 from helpers.errors import InputError, SamplerError
 from helpers.observed.light import YEAR, Light
+
+STILL = "Explorer (run the notebook to move it)"
 
 
 def _look(width: int = 470) -> dict[str, Any]:
@@ -51,6 +52,14 @@ def switch(label: str) -> ui.Widget:
     return ui.Checkbox(True, description=label, indent=False, layout=ui.Layout(width="80px"))
 
 
+def rows(controls: Iterable[ui.Widget]) -> list[ui.Widget]:
+    """Sliders and menus in one row that wraps, and switches in another."""
+    everything = list(controls)
+    switches = [control for control in everything if isinstance(control, ui.Checkbox)]
+    others = [control for control in everything if control not in switches]
+    return [ui.HBox(row, layout=ui.Layout(flex_flow="row wrap")) for row in (others, switches)]
+
+
 def _contents(ax: Axes) -> list[Artist]:
     return [*ax.lines, *ax.collections, *ax.patches, *ax.texts, *filter(None, [ax.get_legend()])]
 
@@ -63,10 +72,10 @@ class Explorer:
     """
 
     def __init__(self, draw: Callable[..., str | None], panels: int = 1, **controls: ui.Widget) -> None:
-        self.draw, self.controls = draw, controls
-        self.figure = Figure(
-            figsize=(9.4, 3.3), dpi=96, layout=ConstrainedLayoutEngine(w_pad=0.14)
-        )  # room for wider tick labels
+        self.draw = draw
+        self.controls = controls
+        layout = ConstrainedLayoutEngine(w_pad=0.14)  # room for wider tick labels
+        self.figure = Figure(figsize=(9.4, 3.3), dpi=96, layout=layout)
         self.canvas = FigureCanvasAgg(self.figure)
         self.axes = self.figure.subplots(1, panels, squeeze=False)[0]
         self.image = ui.Image(format="png", layout=ui.Layout(width="902px", max_width="100%"))
@@ -77,11 +86,7 @@ class Explorer:
         self.figure.set_layout_engine("none")
         for control in controls.values():
             control.observe(lambda _: self.redraw(), "value")
-        switches = [control for control in controls.values() if isinstance(control, ui.Checkbox)]
-        rows = [[control for control in controls.values() if control not in switches], switches]
-        self.box = ui.VBox(
-            [*(ui.HBox(row, layout=ui.Layout(flex_flow="row wrap")) for row in rows), self.image, self.status]
-        )
+        self.box = ui.VBox([*rows(controls.values()), self.image, self.status])
 
     def redraw(self) -> None:
         for ax in self.axes:
@@ -95,7 +100,8 @@ class Explorer:
             self.text = self.draw(*self.axes, **{name: control.value for name, control in self.controls.items()}) or ""
         except (InputError, SamplerError) as error:  # a setting with no answer, such as every site switched off
             self.text = f"No result: {error}"
-        self.image.value, self.status.value = self._picture(), html.escape(self.text)
+        self.image.value = self._picture()
+        self.status.value = html.escape(self.text)
 
     def _picture(self) -> bytes:
         """Ticks and labels take most of the drawing time, so they are drawn again only when they change."""
@@ -107,17 +113,13 @@ class Explorer:
             for artist in contents:
                 artist.set_animated(True)  # leaves it out of the next draw
             self.canvas.draw()
-            self._frame, self._background = frame, self.canvas.copy_from_bbox(self.figure.bbox)
+            self._frame = frame
+            self._background = self.canvas.copy_from_bbox(self.figure.bbox)
         self.canvas.restore_region(self._background)
         for artist in contents:
             self.figure.draw_artist(artist)
-        picture = io.BytesIO()
-        imsave(picture, np.asarray(self.canvas.buffer_rgba()), format="png", pil_kwargs={"compress_level": 1})
-        return picture.getvalue()
+        return png(np.asarray(self.canvas.buffer_rgba()), pil_kwargs={"compress_level": 1})
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         still = base64.b64encode(self.image.value).decode()
-        return self.box._repr_mimebundle_(**kwargs) | {
-            "image/png": still,
-            "text/plain": "Explorer (run the notebook to move it)",
-        }
+        return self.box._repr_mimebundle_(**kwargs) | {"image/png": still, "text/plain": STILL}
