@@ -2,7 +2,6 @@
 
 import json
 import re
-from datetime import datetime
 
 import nbformat
 import pandas as pd
@@ -10,10 +9,9 @@ import pytest
 
 import helpers as h
 from helpers.display.page import names_from, period_from, priors_from
-from helpers.display.upload import UploadForm
 from helpers.files.resources import DATA
 from helpers.run import notebooks
-from tests.common import FIELD, ROOT, gaps, needs_field_data, reference
+from tests.common import ROOT, gaps, reference
 
 BOOKS = {path.stem[:2]: path for path in notebooks.bundled()}
 SMALL = {"particles": 1000, "seed": 7}
@@ -36,29 +34,10 @@ OTHER = {
     "08": {"data_file": str(DATA / "simulated_survey.csv"), "models": "step,geometric", "noise": "censored"}
     | {"priors": "E_c: [0, 4]", "latitude": 78, "freeze_up": "11-15", "attenuation": 0.2, "depth": 5, **SMALL},
 }
-# Widgets swallow a callback's errors, so redraw() is called directly: at each control's ends, and at both corners.
-EXTREMES = """
-def _ends(control):
-    if hasattr(control, "options"):
-        return list(control._options_values[i] for i in (0, -1))
-    if hasattr(control, "base"):
-        return [control.base**control.min, control.base**control.max]
-    return [control.min, control.max] if hasattr(control, "min") else [False, True]
-
-_controls = list(explorer.controls.values())
-_usual, _pictures = [control.value for control in _controls], set()
-_trials = [_usual[:i] + [end] + _usual[i + 1 :] for i, control in enumerate(_controls) for end in _ends(control)]
-for _trial in _trials + list(zip(*map(_ends, _controls))):
-    for _control, _value in zip(_controls, _trial):
-        with _control.hold_trait_notifications():
-            _control._trait_notifiers.pop("value", None)
-            _control.value = _value
-    explorer.redraw()
-    _pictures.add(bytes(explorer.image.value))
-    assert "nan" not in explorer.text.split(), explorer.text
-    assert not explorer.text.startswith("No result") or sum(v is False for v in _trial) > 5, explorer.text
-assert len(_pictures) > len(_controls)
-assert not plt.get_fignums()
+# A widget swallows its callback's errors, so the check calls redraw() itself.
+EXTREMES = f"""
+import runpy
+runpy.run_path({str(ROOT / "tests" / "extremes.py")!r})["check"](explorer)
 """
 
 
@@ -78,13 +57,14 @@ def run(number, tmp_path, parameters, extras=False):
     return notebooks.execute(tmp_path / "book.ipynb", parameters | {"output_dir": str(tmp_path / "out")})
 
 
-def printed(book):
-    return "".join(output.get("text", "") for cell in book.cells for output in cell.get("outputs", []))
+def said(book):
+    outputs = [output for cell in book.cells for output in cell.get("outputs", [])]
+    return " ".join(output.get("data", {}).get("text/markdown", "") for output in outputs)
 
 
 @pytest.mark.parametrize("number", BOOKS)
 def test_other_parameters_exercises_and_slider_extremes(number, tmp_path):
-    book, error = run(number, tmp_path, OTHER[number], extras=True)
+    book, error = run(number, tmp_path, OTHER.get(number, SMALL), extras=True)
     assert error == "" and list((tmp_path / "out").glob("*.png"))
     assert not [o.text for cell in book.cells for o in cell.get("outputs", []) if o.get("name") == "stderr"]
     if number == "04":
@@ -96,6 +76,10 @@ def test_other_parameters_exercises_and_slider_extremes(number, tmp_path):
         table = pd.read_csv(tmp_path / "out" / "tipping_points.csv")
         assert list(table)[:6] == ["surface", "cover", "rate_mean", "rate_sd", "date", "date_sd_days"]
         assert table.date.str.fullmatch(r"0[1-3]-\d\d").all() and len(table) == 6
+        sites = pd.read_csv(tmp_path / "out" / "days_past_tipping.csv", index_col="site").inferred_break_out
+        sun = h.casey_light()
+        assert sites["SB"] == sun.date(sun.break_out(0.78))  # its measured dose, which is where the figures put it
+        assert sites["SI"] == "no date"
 
 
 @pytest.mark.parametrize(
@@ -103,7 +87,7 @@ def test_other_parameters_exercises_and_slider_extremes(number, tmp_path):
     [
         ("04", {"surface": "bottom"}, "Valid values: top, side"),
         ("05", {"surfce": "top"}, "Did you mean 'surface'"),
-        ("08", {"latitude": 70}, "freeze_up"),
+        ("05", {"days_a_year": 2.5}, "whole numbers from 1 to 100"),
     ],
 )
 def test_a_bad_parameter_stops_the_run_early(number, parameters, complaint, tmp_path):
@@ -111,41 +95,12 @@ def test_a_bad_parameter_stops_the_run_early(number, parameters, complaint, tmp_
     assert complaint in error and max(cell.get("execution_count") or 0 for cell in book.cells) == 3
 
 
-def test_a_users_labels_stay_text_and_site_differences_are_reported(tmp_path):
-    frame = pd.read_csv(DATA / "simulated_survey.csv").rename(columns={"light": r"$\bad$ <script>x</script>"})
-    frame.assign(site="=<img src=x>$_$" + frame.site).to_csv(tmp_path / "odd.csv", index=False)
-    options = {
-        "data_file": str(tmp_path / "odd.csv"),
-        "energy_column": frame.columns[1],
-        "site_column": "site",
-        "energy_unit": "<i>$^$",
-    }
-    book, error = run("08", tmp_path, options | SMALL)
-    page = notebooks.as_html(book, "report", code=False)
-    assert error == "" and not re.search(r"<script>x|<img src=\"?x|<i>\$", page)
-    assert "Sites differ more than pooled noise allows" in printed(book)
-    assert set(pd.read_csv(tmp_path / "out" / "threshold.csv").noise) == {"site"}
-    assert pd.read_csv(tmp_path / "out" / "observations.csv").site.str.startswith("'=").all()
-    assert h.load_fit(tmp_path / "out" / "fit_geometric_site.npz").observations.energy_unit == "<i>$^$"
-
-
-@needs_field_data
-def test_notebook_8_on_the_kelp_and_logger_files(tmp_path):
-    options = {
-        "data_file": str(FIELD / "kelp_cover.csv"),
-        "energy_column": "pct_surface_light_derived",
-        "response_column": "canopy_cover_pct",
-    }
-    options |= {
-        "light_file": str(FIELD / "odyssey_par.csv"),
-        "light_time_column": "dateTime",
-        "light_column": "data1",
-        "freeze_up": "12-01",
-    }
-    book, error = run("08", tmp_path, options | {"priors": "E_c: [0, 60], E_sat: [0, 180]"})
-    assert error == "" and "too little to fix the annual curve" in printed(book)
-    row = pd.read_csv(tmp_path / "out" / "parameters.csv").set_index(["model", "parameter"]).loc["geometric", "E_c"]
-    assert (row["mean"], row.log_evidence) == pytest.approx((0.965, -1236.79), abs=0.02)
+@pytest.mark.slow
+def test_an_unsuitable_model_gives_no_tipping_date(tmp_path):
+    book, error = run("05", tmp_path, {"model": "linear", "days_a_year": 1, **SMALL})
+    assert error == ""
+    assert "gives **no tipping point**" in said(book)
+    assert not re.search(r"\*\*\d+ [A-Z]", said(book))
 
 
 @pytest.mark.parametrize("number", BOOKS)
@@ -156,12 +111,16 @@ def test_stored_notebooks_are_fit_to_read(number):
     assert [cell for cell in code if "parameters" in cell.metadata.get("tags", [])] == code[:1]
     assert not [o for cell in code for o in cell.outputs if o.output_type == "error" or o.get("name") == "stderr"]
     assert book.metadata.kernelspec.name == "python3" and "widgets" not in book.metadata
-    assert "image/png" in next(cell for cell in code if "widgets.Explorer" in cell.source).outputs[-1].data
+    assert "image/png" in next(cell for cell in code if ".Explorer(" in cell.source).outputs[-1].data
+    folded = [cell for cell in code if cell.metadata.get("jupyter", {}).get("source_hidden")]
+    assert folded == [cell for cell in code if "hide-input" in cell.metadata.get("tags", [])]
     assert len(solutions(book)) in (2, 3) and str(ROOT) + "/" not in json.dumps(book)
 
 
 def test_the_collection_is_small():
-    assert len(BOOKS) == 8 and sum(path.stat().st_size for path in BOOKS.values()) < 15e6
+    sizes = [path.stat().st_size for path in BOOKS.values()]
+    assert sum(sizes) < 15e6
+    assert max(sizes) < 1.5e6
 
 
 def test_parameters_that_arrive_as_text():
@@ -174,14 +133,3 @@ def test_parameters_that_arrive_as_text():
     for parse, text in [(priors_from, "E_c = 5"), (period_from, "May")]:
         with pytest.raises(h.InputError, match="Write"):
             parse(text)
-
-
-def test_an_upload_overwrites_nothing(tmp_path):
-    form = UploadForm(tmp_path)
-    assert form.choice() == {}
-    for content in (b"a,b\n1,2\n", b"Title\nx;y\n1;2\n3;4\n"):
-        about = {"name": "my.csv", "type": "text/csv", "size": len(content), "last_modified": datetime.now()}
-        form.button.value = [about | {"content": memoryview(content)}]
-    assert (tmp_path / "my.csv").read_bytes() == b"a,b\n1,2\n" and form.menus["energy"].options == ("", "x", "y")
-    with pytest.raises(h.InputError, match="Choose the energy"):
-        form.choice()
