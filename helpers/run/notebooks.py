@@ -128,11 +128,3 @@ def _still(book: nbformat.NotebookNode) -> nbformat.NotebookNode:
 
 def as_bytes(book: nbformat.NotebookNode) -> bytes:
     return (nbformat.writes(book) + "\n").encode()
-
-
-def as_html(book: nbformat.NotebookNode, title: str, code: bool) -> str:
-    from nbconvert import HTMLExporter
-
-    exporter = HTMLExporter(exclude_input=not code, exclude_input_prompt=True, exclude_output_prompt=True)
-    logging.getLogger("traitlets").setLevel(logging.ERROR)
-    return str(exporter.from_notebook_node(book, {"metadata": {"name": title}})[0])

@@ -1,14 +1,14 @@
-"""For a checkout: `make refresh` stores fresh outputs in the notebooks, and `make site` turns them into pages."""
+"""For a checkout: `make refresh` stores fresh outputs in the notebooks, and `make site` makes the book."""
 
 import base64
-import re
-import shutil
+import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import nbformat
 
-from helpers.files.resources import DATA, NOTEBOOKS
+from helpers.files.resources import NOTEBOOKS
 from helpers.files.writing import write_atomically
 from helpers.run import collection, notebooks
 
@@ -39,28 +39,16 @@ def _rerun(path: Path) -> bool:
     return not error
 
 
-def build_site(folder: Path) -> None:
-    """Linked HTML pages of a checkout's README, docs and stored notebooks."""
-    pages = {path: nbformat.read(path, 4) for path in notebooks.bundled()}
-    for path in [ROOT / "README.md", DATA / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
-        pages[path] = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(path.read_text("utf-8"))])
-    for path, book in pages.items():
-        place = path.relative_to(ROOT)
-        up = "../" * (len(place.parts) - 1)
-        links = [f"[{other.stem.replace('_', ' ')}]({up}notebooks/{other.name})" for other in notebooks.bundled()]
-        book.cells.insert(0, nbformat.v4.new_markdown_cell(" · ".join([f"[Home]({up}README.md)", *links])))
-        for cell in (cell for cell in book.cells if cell.cell_type == "markdown"):
-            cell.source = re.sub(r"(\]\((?!http)[^)]*)\.(?:ipynb|md)\b", r"\1.html", cell.source).replace(
-                "README.html", "index.html"
-            )
-        target = folder / place.with_name("index.html" if path.stem == "README" else f"{path.stem}.html")
-        write_atomically(target, notebooks.as_html(book, f"energy-sigmoid: {path.stem}", code=True).encode())
-    for picture in ROOT.glob("docs/*.png"):
-        shutil.copy(picture, folder / "docs")
+def build_site(folder: Path) -> bool:
+    """Build the book from the stored notebooks and the docs, as docs/book/conf.py says. Any warning is a failure."""
+    with tempfile.TemporaryDirectory() as scratch:  # with nothing cached, every warning is given again
+        options = ["--fail-on-warning", "--quiet", "--conf-dir", str(ROOT / "docs" / "book"), "--doctree-dir", scratch]
+        return subprocess.run([sys.executable, "-m", "sphinx", *options, str(ROOT), str(folder)]).returncode == 0
 
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["refresh"]:
         sys.exit(not refresh(sys.argv[2:]))
-    build_site(ROOT / "site")
+    if not build_site(ROOT / "site"):
+        sys.exit("The book has the faults above.")
     print("Open site/index.html")

@@ -1,0 +1,99 @@
+"""The book: Sphinx over the checkout's README, stored notebooks and docs. `make site` builds it."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+
+from helpers.display import live, widgets
+
+project = "energy-sigmoid"
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+root_doc = "README"
+include_patterns = ["README.md", "notebooks/*.ipynb", "docs/*.md", "docs/api.rst", "data/README.md"]
+exclude_patterns = [".*", "**/.*", "site", "results"]
+
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 4
+nb_execution_mode = "off"
+nb_merge_streams = True
+nb_render_markdown_format = "myst"
+nb_code_prompt_show = "Show the code"
+nb_code_prompt_hide = "Hide the code"
+default_role = "code"
+autodoc_member_order = "bysource"
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented"
+mathjax3_config = {"options": {"enableMenu": False}}  # its speech and explorer entries fetch files from elsewhere
+
+html_theme = "sphinx_book_theme"
+html_title = "energy-sigmoid"
+html_show_copyright = False
+html_sourcelink_suffix = ""
+html_static_path = ["static"]
+html_extra_path = ["index.html"]
+html_css_files = ["book.css"]
+html_theme_options = {"navbar_persistent": [], "footer_content_items": [], "use_fullscreen_button": False}
+
+CONTENTS = """
+
+```{toctree}
+:hidden:
+:glob:
+:caption: Notebooks
+
+notebooks/*
+```
+
+```{toctree}
+:hidden:
+:glob:
+:caption: Reference
+
+docs/notation
+docs/*
+data/README
+```
+"""
+NEEDS_PYTHON = (
+    "This explorer runs Python at every move, so here it is a still. To move it, run the notebook in JupyterLab."
+)
+REFITS = "The controls above work here. Those that refit the model need Python, and appear only in JupyterLab."
+
+
+def adapt(app: Sphinx, name: str, source: list[str]) -> None:
+    """Give the README the table of contents, and bring each notebook's explorers to life."""
+    if name == root_doc:
+        source[0] += CONTENTS
+    elif Path(name).parent.name == "notebooks":
+        book = json.loads(source[0])
+        for cell in book["cells"]:
+            if "outputs" in cell:
+                cell["metadata"]["mystnb"] = {"image": {"alt": "A figure, described in the text after it"}}
+                cell["outputs"] = [shown for output in cell["outputs"] for shown in on_the_page(output)]
+        source[0] = json.dumps(book)
+
+
+def on_the_page(output: dict[str, Any]) -> list[dict[str, Any]]:
+    if "".join(output.get("data", {}).get("text/plain", "")) != widgets.STILL:
+        return [output]
+    stored = output["metadata"].get("explorer")
+    if not stored:
+        return [output, html(f'<p class="needs-python">{NEEDS_PYTHON}</p>')]
+    still = f'<img alt="A still of the explorer" src="data:image/png;base64,{output["data"]["image/png"].strip()}">'
+    start = f"""render({{
+        model: {{ get: () => "{stored["packed"]}", on: () => {{}} }},
+        el: document.querySelector(".still:not(.started)"),
+    }});
+    document.querySelector(".still:not(.started)").classList.add("started");"""
+    note = f'<p class="needs-python">{REFITS}</p>' if stored["refits"] else ""
+    return [html(f'<div class="still">{still}</div><script type="module">{live.SCRIPT}{start}</script>{note}')]
+
+
+def html(text: str) -> dict[str, Any]:
+    return {"output_type": "display_data", "data": {"text/html": text}, "metadata": {}}
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", adapt)
