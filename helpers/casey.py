@@ -20,7 +20,8 @@ COVERS = ("all", "nonabundant", "absolute")
 LIGHTS = ("predicted", "measured")
 SCENARIOS = tuple((surface, cover) for surface in SURFACES for cover in COVERS)
 LATITUDE = -66.28
-SHARPNESS, PEAK = 2.87, 267.9  # of the reconstructed light curve; the peak is in days after 1 April
+SHARPNESS = 2.87
+PEAK = 267.9  # of the reconstructed light curve; the peak is in days after 1 April
 SOLSTICE = "12-21"
 PRIORS = {"E_c": (0, 5), "E_sat": (0, 15), "K": (0, 100), "sigma": (0, 100), "tau": (0, 100)}
 
@@ -71,6 +72,7 @@ def anchored(shape: Light) -> Light:
 
 def date_misfit(shape: Array, fits: Mapping[tuple[str, str], Fit]) -> Array:
     """How far the curve with shape (b, peak) puts each scenario's tipping date from Table 4's, in the paper's sd."""
-    light, paper = casey_light(*shape), _read("paper_tipping_points").set_index(["surface", "cover"]).loc[list(fits)]
+    light = casey_light(*shape)
+    paper = _read("paper_tipping_points").set_index(["surface", "cover"]).loc[list(fits)]
     ours = [np.nanmean(tipping_point(fit, light, warn=False).day) for fit in fits.values()]
     return np.asarray((ours - paper.date.map(light.day)) / paper.date_sd_days)

@@ -23,14 +23,18 @@ def lack_of_fit(fit: Fit) -> LackOfFit:
     scale, and censored ones against the mean that censoring leaves. Without replicates, without
     more groups than curve parameters, or with readings that have no logarithm, there is no test: both are NaN.
     """
-    obs, values = fit.observations, some_draws(fit, 1000)
+    obs = fit.observations
+    values = some_draws(fit, 1000)
     spare = len(obs.n) - len(set(fit.samples) - set(noise_parameters(fit.noise)))
     unlogged = fit.noise == "lognormal" and obs.replicates is not None and obs.replicates.min() <= 0
     if spare < 1 or obs.scatter == 0 or unlogged:
         return LackOfFit(np.nan, np.nan)
-    mean, scatter, expected = obs.mean, obs.scatter, fit.posterior.predict(values)
+    mean = obs.mean
+    scatter = obs.scatter
+    expected = fit.posterior.predict(values)
     if fit.noise == "lognormal" and obs.replicates is not None:
-        (_, mean, scatter), expected = summarise(obs, np.log(obs.replicates), obs.replicates > 0), np.log(expected)
+        (_, mean, scatter) = summarise(obs, np.log(obs.replicates), obs.replicates > 0)
+        expected = np.log(expected)
     if fit.noise == "censored":
         over = _mean_above_zero(expected - obs.ceiling, values["sigma"]) if obs.ceiling else 0
         expected = _mean_above_zero(expected, values["sigma"]) - over

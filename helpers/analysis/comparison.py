@@ -59,7 +59,8 @@ def leave_one_site_out(fit: Fit) -> pd.Series:
 
     More than 12 sites are dealt into 12 folds. NaN where one energy level would remain.
     """
-    obs, scores = fit.observations, {}
+    obs = fit.observations
+    scores = {}
     for fold in range(min(MAX_FOLDS, len(obs.sites))):
         sites = obs.sites[fold::MAX_FOLDS]
         try:

@@ -35,13 +35,15 @@ def seasonal_cover(
     each `step_days`, which leaves the annual dose exact. With `floor`, recolonisation keeps N at or above
     that share of K.
     """
-    model, days = find_model(model), np.atleast_1d(np.asarray(break_outs, dtype=float))
+    model = find_model(model)
+    days = np.atleast_1d(np.asarray(break_outs, dtype=float))
     if not np.all((days >= 0) & (days <= YEAR)):
         raise InputError("Every break-out day must lie from 0 to 365. Fill or drop the unknown seasons first.")
     values = starting_values(model, values)
     shape = np.broadcast_shapes(days.shape[1:], *(value.shape for value in values.values()))
     edges = np.append(np.arange(0, YEAR, whole("step_days", step_days, 1, YEAR)), YEAR)
-    knots, received = np.arange(YEAR + 1), np.append(0, light.daily.cumsum())
+    knots = np.arange(YEAR + 1)
+    received = np.append(0, light.daily.cumsum())
 
     def energy(start: int, end: int, break_out: Array) -> Array:
         """Mean light over a step that may be partly under ice."""

@@ -28,7 +28,8 @@ def design(energy: ArrayLike, replicates: ArrayLike, time: ArrayLike | None = No
 
     Its means are placeholders, for `simulate_survey` to replace.
     """
-    levels, visits = np.asarray(energy, dtype=float), 1 if time is None else np.size(time)
+    levels = np.asarray(energy, dtype=float)
+    visits = 1 if time is None else np.size(time)
     n = np.repeat(np.broadcast_to(replicates, levels.shape), visits).astype(float)
     sites = tuple(f"S{place + 1}" for place in range(len(levels)) for _ in range(visits))
     times = None if time is None else np.tile(np.asarray(time, dtype=float), len(levels))
@@ -78,7 +79,8 @@ def recovery_study(
             raise fit  # dropping the hard surveys would bias the study
         survey = place // len(noises)
         for name in (name for name in fit.samples if name in source):
-            draws, truth = fit.samples[name], table[survey][name]
+            draws = fit.samples[name]
+            truth = table[survey][name]
             low, median, high = np.quantile(draws, INTERVAL)
             rows.append(
                 (survey, fit.noise, name, truth, low, median, high, np.mean(draws < truth), low <= truth <= high)

@@ -33,7 +33,8 @@ class Tipping:
 
     def summary(self) -> dict[str, Values]:
         """Means and standard deviations over the draws that have a tipping day, and the share that do not."""
-        day, rate = pd.Series(self.day), pd.Series(self.rate)
+        day = pd.Series(self.day)
+        rate = pd.Series(self.rate)
         return {
             "rate_mean": rate.mean(),
             "rate_sd": rate.std(),

@@ -11,7 +11,9 @@ import python_calamine as calamine
 from helpers.errors import InputError
 from helpers.files import markup, options
 
-ZIPPED, BINARY = SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ZIPPED = b"PK\x03\x04"
+BINARY = b"\xd0\xcf\x11\xe0"
+SIGNATURES = (ZIPPED, BINARY)
 DAMAGE = (calamine.CalamineError, zipfile.BadZipFile, zlib.error, LookupError, OSError, SyntaxError, ValueError)
 
 Rows = Iterator[tuple[int, list[Any]]]  # the row number that an editor or a spreadsheet shows, and the cells

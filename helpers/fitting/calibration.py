@@ -81,7 +81,8 @@ def fit_posterior(
             if may_collapse:
                 raise SamplerError(f"{error} A likely cause: {NO_SCATTER}") from None
             raise
-        values, pooled = prior.transform(result.points)[0], prior.transform(result.pool.points)[0]
+        values = prior.transform(result.points)[0]
+        pooled = prior.transform(result.pool.points)[0]
         errors = {}
         for name in prior.free:
             best, spread = result.pool.mean(pooled[name])

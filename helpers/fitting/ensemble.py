@@ -42,8 +42,10 @@ def cross_check(
     import emcee
     from scipy.stats import ks_2samp
 
-    posterior, rng = fit.posterior, np.random.default_rng(whole("seed", seed))
-    dimensions, burn_in = len(posterior.prior.free), whole("steps", steps, 20) // 4
+    posterior = fit.posterior
+    rng = np.random.default_rng(whole("seed", seed))
+    dimensions = len(posterior.prior.free)
+    burn_in = whole("steps", steps, 20) // 4
     start = rng.standard_normal((dimensions, whole("walkers", walkers, 4 * dimensions)))
     moves = None
     if not naive:

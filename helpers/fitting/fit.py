@@ -96,7 +96,8 @@ class Fit:
             for _ in range(60):  # f_E never falls, so bisection cannot miss
                 middle = np.sqrt(low * high)
                 enough = call(self.model.f_E, middle, values) >= needed
-                low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+                low = np.where(enough, low, middle)
+                high = np.where(enough, middle, high)
         return np.where(possible, high, np.nan)
 
     def to_arviz(self) -> Values:

@@ -31,19 +31,22 @@ class Exact:
 
 def integrate(posterior: Posterior) -> Exact:
     """Integrate on a fixed grid, then again with extra panels where the mass was, until the evidence settles."""
-    prior, obs = posterior.prior, posterior.obs
+    prior = posterior.prior
+    obs = posterior.obs
     uniform = all(isinstance(one, Uniform) for one in prior.free.values()) and set(prior.fixed) <= {"K"}
     if posterior.model not in MODELS.values() or posterior.noise != "pooled" or obs.time is not None or not uniform:
         raise InputError("Quadrature covers the three steady-state models, with pooled noise and uniform priors.")
     if obs.scatter == 0 or obs.n.sum() < 4:
         raise InputError("Quadrature needs replicates that differ.")
 
-    base, panels = {}, 16 if "E_sat" in prior.free else 100
+    base = {}
+    panels = 16 if "E_sat" in prior.free else 100
     for name in set(prior.free) - {"sigma"}:
         low, high = prior.given[name]
         breaks = [] if name == "K" else [obs.energy, high * np.geomspace(1e-3, 1, panels)]
         base[name] = np.clip(np.concatenate([np.linspace(low, high, panels), *breaks]), low, high)
-    edges, previous = base, np.inf
+    edges = base
+    previous = np.inf
     for refinement in range(5):
         result, marginals = _one_pass(posterior, edges)
         if refinement >= 2 and abs(result.log_evidence - previous) < 0.002:
@@ -65,10 +68,12 @@ def _panels(edges: Array) -> tuple[Array, Array]:
 
 
 def _one_pass(posterior: Posterior, edges: dict[str, Array]) -> tuple[Exact, dict[str, tuple[Array, Array]]]:
-    prior, obs = posterior.prior, posterior.obs
+    prior = posterior.prior
+    obs = posterior.obs
     E_c, widths = _panels(edges["E_c"])
     K, K_widths = _panels(edges["K"]) if "K" in edges else (np.array([prior.fixed["K"]]), np.ones(1))
-    points, area = {"E_c": E_c}, widths
+    points = {"E_c": E_c}
+    area = widths
     if "E_sat" in edges:  # for each E_c, only the part of E_sat's range above it
         rows = [_panels(np.maximum(edges["E_sat"], low)) for low in E_c]
         sizes = [len(nodes) for nodes, _ in rows]
@@ -77,7 +82,8 @@ def _one_pass(posterior: Posterior, edges: dict[str, Array]) -> tuple[Exact, dic
 
     # The steady state is proportional to K, so the sum of squares is a quadratic in it.
     shape = posterior.model.settle(obs.energy[:, None], points | {"K": 1.0})
-    linear, quadratic = (obs.n * obs.mean) @ shape, obs.n @ shape**2
+    linear = (obs.n * obs.mean) @ shape
+    quadratic = obs.n @ shape**2
     log_squares = np.log(obs.scatter + obs.n @ obs.mean**2 - 2 * np.outer(linear, K) + np.outer(quadratic, K**2))
     grid = np.linspace(log_squares.min(), log_squares.max() + 1e-9, 20_000)
     zeroth, first, second = (_over_sigma(posterior, np.exp(grid), power) for power in range(3))
@@ -103,7 +109,8 @@ def _one_pass(posterior: Posterior, edges: dict[str, Array]) -> tuple[Exact, dic
 
 def _over_sigma(posterior: Posterior, squares: Array, power: int) -> Array:
     """Log of the integral of sigma**power x likelihood over sigma's range: an incomplete gamma function."""
-    count, (low, high) = posterior.obs.n.sum(), posterior.prior.given["sigma"]
+    count = posterior.obs.n.sum()
+    (low, high) = posterior.prior.given["sigma"]
     order = (count - power - 1) / 2
     inside = gammaincc(order, squares / (2 * high**2)) - (gammaincc(order, squares / (2 * low**2)) if low else 0)
     whole = gammaln(order) - order * np.log(squares / 2) - count / 2 * math.log(2 * math.pi) - math.log(2)

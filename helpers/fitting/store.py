@@ -20,7 +20,8 @@ from helpers.model.rivals import GROWTH_RIVALS, RIVALS
 from helpers.observed.observations import Observations
 from helpers.sampler.smc import Settings, Stage
 
-FORMAT, VERSION = "energy-sigmoid fit", 2
+FORMAT = "energy-sigmoid fit"
+VERSION = 2
 BUILT_IN = {**NAMED, **CLASSICAL, **RIVALS} | {f"{name} growth": model for name, model in GROWTH_RIVALS.items()}
 MAX_UNPACKED = 2**30
 PLAIN = ("noise", "seed", "mc_error", "log_evidence", "log_evidence_error", "versions")

@@ -29,7 +29,9 @@ def simulate(
     Its rows and the parameters (`r`, `N0`, `E_c`, ...) broadcast together, for instance over posterior
     draws. The result has one row a time.
     """
-    model, spans, energies = find_model(model), np.diff(np.atleast_1d(np.asarray(times, float))), as_energy(energy)
+    model = find_model(model)
+    spans = np.diff(np.atleast_1d(np.asarray(times, float)))
+    energies = as_energy(energy)
     if spans.ndim != 1 or not len(spans) or not np.all(np.isfinite(spans) & (spans >= 0)):
         raise InputError("times must be a list of two or more numbers that never fall.")
     energies = np.atleast_1d(energies)
@@ -80,7 +82,8 @@ def evolve(
 
 def _slope(model: Model, y: Array, gain: Array, values: Mapping[str, Array]) -> Array:
     """dy/dt = r f_c (f_E - f_N) / (1 - N / K)."""
-    shaded, plain = model.f_N is parts.shading_penalty, model.f_c is parts.logistic
+    shaded = model.f_N is parts.shading_penalty
+    plain = model.f_c is parts.logistic
     N = None if shaded and plain else values["K"] / (1 + np.exp(-np.clip(y, -700, 30)))
     penalty = parts.shading_from_logit(y) if shaded else call(model.f_N, N, values)
     slope: Array = values["r"] * (gain - penalty)
@@ -102,7 +105,9 @@ def _advance(
         if not len(active):
             return
         pick = slice(None) if len(active) == len(y) else active
-        own, start, own_gain = {name: value[pick] for name, value in values.items()}, y[pick], gain[pick]
+        own = {name: value[pick] for name, value in values.items()}
+        start = y[pick]
+        own_gain = gain[pick]
         step = np.minimum(stride[pick], left[pick])
         slopes = np.empty((7, len(active)))
         slopes[0] = _slope(model, start, own_gain, own)

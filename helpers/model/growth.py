@@ -66,7 +66,8 @@ class Model:
         """`steady_state` without the input checks, for the likelihood's inner loop."""
         if self.closed_form:
             return np.asarray(call(self.closed_form, E, values), dtype=float)
-        gain, K = call(self.f_E, E, values), values["K"]
+        gain = call(self.f_E, E, values)
+        K = values["K"]
         low = np.zeros(np.broadcast(gain, *(values[name] for name in self.parameters())).shape)
         broken = np.isnan(gain + low)
         for halving in range(1, 51):  # f_N never falls, so bisection cannot miss
@@ -77,7 +78,8 @@ class Model:
 
     def growth(self, N: ArrayLike, E: ArrayLike, r: Values = 1.0, **values: Values) -> Array:
         """dN/dt."""
-        values, size = self.valid(values), np.asarray(N, dtype=float)
+        values = self.valid(values)
+        size = np.asarray(N, dtype=float)
         if not np.all((size >= 0) & (size <= values["K"])):
             raise InputError("The model is defined only for N from 0 to K.")
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -97,7 +99,8 @@ class Model:
         N = values["K"] * np.linspace(1e-9, 1 - 1e-9, 501)
         E = values["E_c"] * np.concatenate([[0], np.geomspace(1e-3, 1e3, 500)])
         with np.errstate(all="ignore"):
-            f_E, f_N = call(self.f_E, E, values) + 0 * E, call(self.f_N, N, values) + 0 * N
+            f_E = call(self.f_E, E, values) + 0 * E
+            f_N = call(self.f_N, N, values) + 0 * N
             conditions = {
                 "f_E and f_N must give numbers": not np.isnan(f_E).any() and not np.isnan(f_N).any(),
                 "f_E must be zero at E = E_c": abs(call(self.f_E, np.float64(values["E_c"]), values)) < 1e-9,

@@ -32,7 +32,8 @@ def pooled(obs: Observations) -> Likelihood:
 def site(obs: Observations) -> Likelihood:
     """Pooled noise, plus an offset with standard deviation tau that all measurements at a site share."""
     index = np.unique(obs.site, return_inverse=True)[1]
-    sizes, total = np.bincount(index, obs.n), obs.n.sum()
+    sizes = np.bincount(index, obs.n)
+    total = obs.n.sum()
     averaging = sparse.csr_array((obs.n / sizes[index], (index, np.arange(len(index)))))
 
     def likelihood(predicted: Array, values: Mapping[str, Values]) -> Array:
@@ -48,12 +49,14 @@ def site(obs: Observations) -> Likelihood:
 
 def censored(obs: Observations) -> Likelihood:
     """Pooled noise, where anything below zero is recorded as zero and anything above full cover as full."""
-    raw, top = _replicates(obs, "censored"), obs.ceiling or np.inf
+    raw = _replicates(obs, "censored")
+    top = obs.ceiling or np.inf
     if raw.min() < 0 or raw.max() > top:
         raise InputError(f"Censored noise needs every response to lie from 0 to {top:g}.")
     inside = (raw > 0) & (raw < top)
     interior = _gaussian(*summarise(obs, raw, inside))
-    empty, full = np.bincount(obs.group, raw == 0), np.bincount(obs.group, raw == top)
+    empty = np.bincount(obs.group, raw == 0)
+    full = np.bincount(obs.group, raw == top)
 
     def likelihood(predicted: Array, values: Mapping[str, Values]) -> Array:
         low = empty[empty > 0] @ log_ndtr(-predicted[empty > 0] / values["sigma"])

@@ -27,7 +27,9 @@ class Posterior:
         self, obs: Observations, model: str | Model, noise: str = "pooled", priors: Mapping[str, Any] | None = None
     ) -> None:
         check_fittable(obs, find_model(model))
-        self.obs, self.model, self.noise = obs, find_model(model), one_of("noise", noise, NOISES)
+        self.obs = obs
+        self.model = find_model(model)
+        self.noise = one_of("noise", noise, NOISES)
         self.prior = choose_priors(obs, self.model, noise, priors)
         self._likelihood = NOISES[noise](obs)
         if self.model not in NAMED.values():

@@ -179,7 +179,8 @@ def describe(prior: Any) -> str:
 
 def _defaults(obs: Observations, noise: str) -> dict[str, Any]:
     """In the proportions of the paper's priors, and unrounded, so that a change of unit changes nothing else."""
-    energy, size = float(obs.energy.max()), obs.ceiling or 2 * float(np.max(np.abs(obs.mean) + obs.sd))
+    energy = float(obs.energy.max())
+    size = obs.ceiling or 2 * float(np.max(np.abs(obs.mean) + obs.sd))
     priors: dict[str, Any] = {"E_c": (0, 1.5 * energy), "E_sat": (0, 4.5 * energy), "E_half": (0, 1.5 * energy)}
     priors |= {"K": (0, size), "sigma": (0, 3 if noise == "lognormal" else size), "tau": (0, size)}
     if obs.time is not None and not obs.rate:
@@ -257,7 +258,8 @@ def _checked(name: str, prior: Any) -> Any:
         sound = not math.isnan(lowest)
     elif isinstance(prior, tuple | list) and len(prior) == 2 and all(isinstance(end, numbers.Real) for end in prior):
         prior = (float(prior[0]), float(prior[1]))
-        lowest, sound = prior[0], -math.inf < prior[0] < prior[1] < math.inf
+        lowest = prior[0]
+        sound = -math.inf < prior[0] < prior[1] < math.inf
     else:
         sound = False
     if not sound:

@@ -39,7 +39,8 @@ class Mixture:
         Point i belongs to batch i % batches. Each batch is a golden-ratio sequence with a random shift of its
         own, so batches are independent and unbiased. The returned shares are numbers of points.
         """
-        dimensions, sizes = self.centres.shape[1], np.ceil(self.shares * count / batches).astype(int)
+        dimensions = self.centres.shape[1]
+        sizes = np.ceil(self.shares * count / batches).astype(int)
         golden = 2.0
         for _ in range(30):  # the root of x^(d + 2) = x + 1: the golden ratio's kin in d + 1 dimensions
             golden = (1 + golden) ** (1 / (dimensions + 2))
@@ -71,7 +72,8 @@ class Mixture:
     @cached_property
     def _terms(self) -> tuple[Array, Array, float]:
         """One matrix that whitens a point for every component at once, and the components' heights."""
-        nu, dimensions = DEGREES_OF_FREEDOM, self.centres.shape[1]
+        nu = DEGREES_OF_FREEDOM
+        dimensions = self.centres.shape[1]
         inverse = np.linalg.inv(self.factors) / math.sqrt(nu)
         whiten = np.concatenate([inverse, -inverse @ self.centres[:, :, None]], axis=2)
         log_heights = np.log(self.shares) - np.log(np.diagonal(self.factors, axis1=1, axis2=2)).sum(axis=1)

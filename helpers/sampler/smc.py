@@ -83,14 +83,17 @@ def sample(
             return sample(likelihood, dimensions, settings, rng, bar.update)
 
     widen, components = (1.0, 1) if settings.plain else (WIDEN, min(10, 2 + settings.particles // 200))
-    likelihood, count = _widened(steps.guarded(likelihood), widen), settings.particles
+    likelihood = _widened(steps.guarded(likelihood), widen)
+    count = settings.particles
     points = rng.standard_normal((dimensions, count))
     log_like = likelihood(points)
     if log_like.max() == -np.inf:
         raise SamplerError(f"The data are impossible under all {count} draws from the prior. Check the priors.")
 
     even = np.full(count, -math.log(count))
-    temperature, log_evidence, log_weights = 0.0, 0.0, even
+    temperature = 0.0
+    log_evidence = 0.0
+    log_weights = even
     stages: list[Stage] = []
     mixtures: list[Mixture] = []
     while temperature < 1:
@@ -104,13 +107,18 @@ def sample(
         temperature = 1.0 if step == 1 - temperature else temperature + step
         log_weights = log_weights + step * log_like
         weights, gain = steps.normalise(log_weights)
-        log_weights, log_evidence = log_weights - gain, log_evidence + gain
-        ess, moves, jumped = float(1 / (weights @ weights)), 0, np.zeros(count, dtype=bool)
+        log_weights = log_weights - gain
+        log_evidence = log_evidence + gain
+        ess = float(1 / (weights @ weights))
+        moves = 0
+        jumped = np.zeros(count, dtype=bool)
 
         if ess < settings.resample_below * count or temperature == 1:
             # Resample.
             chosen = steps.resample(weights, count, rng)
-            points, log_like, log_weights = points.take(chosen, axis=1), log_like[chosen], even
+            points = points.take(chosen, axis=1)
+            log_like = log_like[chosen]
+            log_weights = even
             mixtures.append(fit_mixture(points[:, ::2], components, rng, rounds=2))
             # Move. Every third move is a random walk, which still works where the mixture fits badly.
             while jumped.mean() < settings.jump_share and moves < settings.max_moves:
@@ -118,7 +126,8 @@ def sample(
                 points, log_like, accepted = steps.move(
                     points, log_like, likelihood, temperature, mixtures[-1], independent, rng
                 )
-                jumped, moves = np.logical_or(jumped, accepted), moves + 1
+                jumped = np.logical_or(jumped, accepted)
+                moves = moves + 1
         stages.append(Stage(temperature, ess, moves, float(jumped.mean())))
         progress(step)
 

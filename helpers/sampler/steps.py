@@ -43,7 +43,8 @@ def temperature_step(log_weights: Array, log_like: Array, room: float, ess_drop:
     of the step, and so finds 1e-100 as surely as 0.1.
     """
     alive = np.isfinite(log_like + log_weights)
-    log_weights, gaps = log_weights[alive], log_like[alive] - log_like[alive].max()
+    log_weights = log_weights[alive]
+    gaps = log_like[alive] - log_like[alive].max()
     target = (1 - ess_drop) * effective_size(log_weights)
 
     def surplus(log_step: float) -> float:
