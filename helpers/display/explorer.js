@@ -110,6 +110,7 @@ function addControl(parent, { kind, label, names, start }) {
   const read = () => input.setAttribute("aria-valuetext", (readout.textContent = names[input.value]));
   if (kind === "menu") names.forEach((name, value) => add(input, "option", { value }, name));
   input.setAttribute("aria-label", label);
+  input.setAttribute("data-lm-suppress-shortcuts", true); // or JupyterLab takes the arrow keys
   input.value = start;
   if (kind === "slider") {
     input.addEventListener("input", read);
@@ -122,7 +123,7 @@ async function render({ model, el }) {
   let { controls, scene } = await unpack(model.get("packed"));
   el.replaceChildren();
   add(el, "style", {}, STYLE);
-  const root = add(el, "div", { class: "explorer", "data-lm-suppress-shortcuts": true }); // JupyterLab leaves keys alone
+  const root = add(el, "div", { class: "explorer" });
   const row = add(root, "div");
   const panels = add(root, "div", { class: "explorer-panels" });
   const sentence = add(root, "p", { "aria-live": "polite" });
