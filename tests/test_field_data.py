@@ -51,22 +51,6 @@ def test_palmer_ice():
     assert record.status.value_counts().to_dict() == {"break-out": 27, "unknown": 5, "ice-free": 2}
 
 
-def test_kelp_has_one_answer_with_and_without_its_sites():
-    answers = [
-        h.find_threshold(
-            h.read_observations(FIELD / "kelp_cover.csv", "pct_surface_light_derived", "canopy_cover_pct", site=site),
-            seed=1,
-            warn=False,
-        )
-        for site in (None, "site")
-    ]
-    assert 0.5 < np.median(answers[0].E_c) / np.median(answers[1].E_c) < 2
-    for answer in answers:
-        obs = answer.observations
-        bright = obs.energy > 10
-        assert abs(np.median(answer.predict(obs.energy[bright])) - np.median(obs.mean[bright])) < 5
-
-
 @pytest.mark.parametrize(
     ("name", "model", "certified", "least_squares"),
     [

@@ -7,7 +7,7 @@ import numpy as np
 from helpers.analysis.dates import INTERVAL
 from helpers.arrays import Array
 
-PLAIN_WORDS = ("Algal", "Annual", "Biomass", "Cover", "Depth", "Growth", "Light", "Measured", "Predicted")
+PLAIN_WORDS = ("Algal", "Annual", "Biomass", "Cover", "Growth", "Light", "Measured", "Predicted")
 
 
 def in_a_sentence(label: str) -> str:
