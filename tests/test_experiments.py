@@ -1,5 +1,7 @@
 """Time series, growth rates and single curves. tests/benchmarks/experiments.py measures coverage properly."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
@@ -86,6 +88,8 @@ def test_a_series_goes_all_the_way_to_a_report(tmp_path):
     obs, _ = series(1)
     answer = answer_for(obs)
     assert (answer.verdict, answer.noise) == ("threshold", "plots")
+    assert "per unit of time" in str(answer)
+    assert "per day" in str(replace(answer, observations=replace(obs, time_name="Date (days)")))
     naive = h.calibrate(obs, "geometric", noise="lognormal", seed=1, particles=500, warn=False)
     assert any("noise='plots'" in text for text in naive.warnings)
     assert answer.draws("r").std() > 1.5 * naive.samples["r"].std()

@@ -1,5 +1,6 @@
 """What `find_threshold` checks and says for a time series or growth rates, where it differs from a survey."""
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -116,7 +117,9 @@ def growth_sentences(answer: "Answer") -> Iterator[str]:
     if obs.rate:
         yield "This is the compensation point, at which growth is zero."
         return
-    yield f"Below it a population shrinks, in the dark at a rate of {interval(answer.draws('r'), '')} per unit of time."
+    named = re.search(r"\b(second|minute|hour|day|week|month|year)s?\)?$", obs.time_name.lower())
+    per = f"per {named[1] if named else 'unit of time'}"
+    yield f"Below it a population shrinks, in the dark at a rate of {interval(answer.draws('r'), per)}."
     if np.median(answer.predict(obs.energy.max())) < 2 * obs.mean.max():
         yield f"Its full size, K, is {interval(answer.draws('K'), obs.response_unit)}."
 
