@@ -30,6 +30,7 @@ mathjax3_config = {"options": {"enableMenu": False}}  # its speech and explorer 
 html_theme = "sphinx_book_theme"
 html_title = "energy-sigmoid"
 html_show_copyright = False
+html_show_search_summary = False  # a page that is opened from the disk may not fetch the others
 html_sourcelink_suffix = ""
 html_static_path = ["static"]
 html_extra_path = ["index.html"]

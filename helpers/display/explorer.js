@@ -9,7 +9,7 @@ const STYLE = `
 .explorer label { display: grid; grid-template-columns: 1fr auto; align-content: end; margin: 0 0 8px; }
 .explorer input, .explorer select { grid-column: 1 / 3; width: 100%; height: 28px; margin: 0; accent-color: #D55E00; }
 .explorer select { color: inherit; background: var(--paper); border: 1px solid #8A8A8A; border-radius: 3px; }
-.explorer output { font-weight: bold; }
+.explorer output { font-weight: bold; width: 4.2em; text-align: right; white-space: nowrap; } /* so that nothing jumps */
 .explorer-panels > div { font-size: 12px; text-align: center; }
 .explorer-panels > div > svg { width: 100%; font-size: 13.5px; fill: currentColor; }
 .explorer-panels span { margin: 0 3px 0 10px; }
