@@ -217,7 +217,7 @@ def wide_priors(obs: Observations, noise: str) -> dict[str, Any]:
         "level": LogUniform(largest / 200, top),
         "background": LogUniform(1e-4, 0.15),
         "spread": LogUniform(0.1, 3),
-        "light_error": LogUniform(0.01, 0.6),
+        "light_error": LogUniform(0.05, 0.5),
     }
 
 
