@@ -30,22 +30,18 @@ def served(command, folder):
 @contextmanager
 def opened(address):
     """Yields the page, and the list of what it asked other hosts for. None of that is let through."""
-    from playwright.sync_api import sync_playwright
-
     outside = []
 
     def block(route):
         outside.append(route.request.url)
         route.abort()
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=lab.CHROMIUM, args=["--disable-gpu", "--disable-quic"])
+    with lab.chromium() as browser:
         page = browser.new_page(viewport={"width": 1200, "height": 900})
         page.set_default_timeout(120_000)
         page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), block)
         page.goto(address)
         yield page, outside
-        browser.close()
 
 
 def check_the_form(command, folder):

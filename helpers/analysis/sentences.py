@@ -8,7 +8,7 @@ import numpy as np
 from helpers.analysis.dates import INTERVAL
 from helpers.analysis.experiments import final_sizes, growth_sentences, units
 from helpers.analysis.verdict import CONVINCING, has_enough_levels
-from helpers.analysis.wording import amount, in_a_sentence, interval, listed, number
+from helpers.analysis.wording import amount, in_a_sentence, interval, listed, number, odds
 from helpers.model.courses import is_experiment, is_series
 
 if TYPE_CHECKING:
@@ -57,19 +57,13 @@ def findings(answer: "Answer") -> Iterator[str]:
 
 def basis(answer: "Answer") -> str:
     obs = answer.best.observations
-    factors = [f"{_factor(factor)} against {RIVAL_WORDS[name]}" for name, factor in answer.bayes_factors.items()]
+    factors = [f"{odds(factor)} against {RIVAL_WORDS[name]}" for name, factor in answer.bayes_factors.items()]
     shapes = listed([name.capitalize() for name in answer.fits])
     return (
         f"This rests on {obs.n.sum():,.0f} measurements at {len(np.unique(obs.energy)):,} energy levels, with "
         f"{NOISE_WORDS[answer.noise]}, and {'averages over' if len(answer.fits) > 1 else 'uses'} the {shapes} "
         f"model{'s' if len(answer.fits) > 1 else ''}. The Bayes factor for a threshold is {listed(factors)}."
     )
-
-
-def _factor(factor: float) -> str:
-    if factor > 1000:
-        return "over 1,000"
-    return "under 0.001" if factor < 0.001 else number(factor)
 
 
 def _obstacle(answer: "Answer") -> str:

@@ -36,5 +36,12 @@ def interval(draws: Array, unit: str) -> str:
     return f"{amount(median, unit, digits)} (95% interval {number(low, digits)} to {number(high, digits)})"
 
 
+def odds(factor: float) -> str:
+    """A Bayes factor. Beyond a thousand, its size says more about the noise model than about the data."""
+    if factor > 1000:
+        return "over 1,000"
+    return "under 0.001" if factor < 0.001 else number(factor)
+
+
 def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

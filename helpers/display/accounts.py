@@ -9,7 +9,7 @@ from helpers.analysis import sentences
 from helpers.analysis.answer import Answer
 from helpers.analysis.options import OPTIONS, flag
 from helpers.analysis.verdict import CONVINCING
-from helpers.analysis.wording import in_a_sentence, interval, listed, number
+from helpers.analysis.wording import in_a_sentence, interval, listed, number, odds
 from helpers.model.priors import describe
 
 MEANINGS = {
@@ -38,8 +38,7 @@ def rivals(answer: Answer) -> list[tuple[str, str, str]]:
     rows = []
     for name, factor in answer.bayes_factors.items():
         outcome = "Worse" if factor > CONVINCING else "Better" if factor < 1 / CONVINCING else "About as well"
-        text = "over 1,000" if factor > 1000 else "under 0.001" if factor < 0.001 else number(factor)
-        rows.append((sentences.RIVAL_WORDS[name].capitalize(), text, outcome))
+        rows.append((sentences.RIVAL_WORDS[name].capitalize(), odds(factor), outcome))
     return rows
 
 

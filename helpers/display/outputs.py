@@ -2,9 +2,7 @@
 
 import io
 import math
-import tempfile
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -20,7 +18,7 @@ from helpers.display.report import answers_in, as_html
 from helpers.files.results import Results
 from helpers.files.writing import safe_name
 from helpers.fitting.fit import Fit
-from helpers.fitting.store import save_fit
+from helpers.fitting.store import keep_fit
 from helpers.model.courses import is_series
 
 REPORT = "report.html"
@@ -52,12 +50,10 @@ def save(out: Results, result: Answer | Answers, sheets: Mapping[str, pd.DataFra
 
 
 def keep(out: Results, fits: Iterable[Fit], label: str = "") -> None:
-    """Save each fit as fit_MODEL_NOISE.npz, in a folder of its group's if it has one."""
+    """Save each fit, in a folder of its group's if it has one."""
     folder = f"fits/{safe_name(label)}/" if label else ""
-    with tempfile.TemporaryDirectory() as scratch:
-        for fit in fits:
-            path = save_fit(fit, Path(scratch) / safe_name(f"fit_{fit.model.name}_{fit.noise}.npz"))
-            out.write(folder + path.name, path.read_bytes())
+    for fit in fits:
+        keep_fit(out, fit, folder)
 
 
 def workbook(result: Answer | Answers, sheets: Mapping[str, pd.DataFrame]) -> bytes:

@@ -1,6 +1,5 @@
 """What every notebook does: check its parameters, show its results, and save them if asked to."""
 
-import tempfile
 import textwrap
 import warnings
 from collections.abc import Iterable, Mapping
@@ -21,7 +20,7 @@ from helpers.files.parameters import names_from, period_from, priors_from
 from helpers.files.results import Results
 from helpers.files.writing import safe_name
 from helpers.fitting.fit import Fit
-from helpers.fitting.store import save_fit
+from helpers.fitting.store import keep_fit
 from helpers.sampler.smc import Settings
 
 __all__ = ["Page", "day_first", "names_from", "period_from", "priors_from"]  # users' notebooks import these from here
@@ -95,9 +94,7 @@ class Page:
 
     def keep(self, fit: Fit) -> None:
         if self.results:
-            with tempfile.TemporaryDirectory() as scratch:
-                content = save_fit(fit, Path(scratch) / "fit.npz").read_bytes()
-            self.results.write(safe_name(f"fit_{fit.model.name}_{fit.noise}.npz"), content)
+            keep_fit(self.results, fit)
 
     def finish(self) -> None:
         """Say that the results are complete, so that the run before them need not be kept."""

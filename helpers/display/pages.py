@@ -3,8 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -28,14 +27,6 @@ def render(template: str, **values: Any) -> str:
     return TEMPLATES.get_template(template).render(**values)
 
 
-@contextmanager
-def any_script() -> Iterator[None]:
-    """Matplotlib warns of each character that its own font lacks."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
-
-
 def svg(draw: Callable[..., "Figure"], *arguments: Any) -> Markup:
     """The figure that `draw(*arguments)` makes, in our style. The caller's matplotlib settings are left alone."""
     import matplotlib as mpl
@@ -43,7 +34,7 @@ def svg(draw: Callable[..., "Figure"], *arguments: Any) -> Markup:
     from helpers.display.style import use_style
 
     text = io.StringIO()
-    with mpl.rc_context(), any_script():
+    with mpl.rc_context(), warnings.catch_warnings():
         use_style()
         mpl.rcParams.update(SVG)
         draw(*arguments).savefig(

@@ -1,4 +1,4 @@
-"""A form that takes a user's file and the names of its columns."""
+"""The upload form that users' copies of release 0.1.0's notebook 08 import. Today's is in `form`."""
 
 import html
 from contextlib import suppress

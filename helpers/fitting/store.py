@@ -12,7 +12,8 @@ import numpy as np
 
 from helpers.arrays import Values
 from helpers.errors import InputError
-from helpers.files.writing import write_atomically
+from helpers.files.results import Results
+from helpers.files.writing import safe_name, write_atomically
 from helpers.fitting.fit import Fit, checked_fit
 from helpers.model.growth import CLASSICAL, NAMED, Model
 from helpers.model.priors import LogUniform, Ramp
@@ -33,7 +34,15 @@ def save_fit(fit: Fit, path: str | Path, *, overwrite: bool = False) -> Path:
         raise InputError("The fit comes first and its path second: save_fit(fit, path).")
     if not isinstance(path, str | Path):
         raise InputError(f"save_fit needs a path as its second argument, not a {type(path).__name__}.")
-    checked_fit(fit)
+    return write_atomically(path, _as_bytes(checked_fit(fit)), overwrite)
+
+
+def keep_fit(out: Results, fit: Fit, folder: str = "") -> None:
+    """Add it to a run's results, as fit_MODEL_NOISE.npz."""
+    out.write(folder + safe_name(f"fit_{fit.model.name}_{fit.noise}.npz"), _as_bytes(fit))
+
+
+def _as_bytes(fit: Fit) -> bytes:
     observed = {field.name: getattr(fit.observations, field.name) for field in fields(Observations)}
     arrays = {
         f"observations.{name}": observed.pop(name) for name in list(observed) if isinstance(observed[name], np.ndarray)
@@ -50,7 +59,7 @@ def save_fit(fit: Fit, path: str | Path, *, overwrite: bool = False) -> Path:
     }
     content = io.BytesIO()
     np.savez_compressed(content, header=np.frombuffer(json.dumps(header, default=_encode).encode(), np.uint8), **arrays)
-    return write_atomically(path, content.getvalue(), overwrite)
+    return content.getvalue()
 
 
 def load_fit(path: str | Path, model: Model | None = None) -> Fit:
