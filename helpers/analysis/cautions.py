@@ -114,7 +114,7 @@ def about_default_priors(obs: Observations, E_c: Array) -> Iterator[str]:
     if low < dimmest:
         yield (
             f"The priors decide the lower end of the interval: it lies below the least energy surveyed "
-            f"({amount(dimmest, obs.energy_unit)})."
+            f"({amount(dimmest, obs.energy_unit)}){', darkness aside' if obs.energy.min() == 0 else ''}."
         )
     if high > obs.energy.max():
         yield (

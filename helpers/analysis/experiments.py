@@ -81,8 +81,8 @@ def about_the_fit(fit: Fit) -> Iterator[str]:
         if np.quantile(fit.values.get(name, 0), 0.1) > 0.4:
             yield (
                 f"The {units(obs)} differ widely in their {meaning} (by about "
-                f"{np.median(fit.values[name]):.0%}), or the curve has the wrong shape. The interval allows for that "
-                "only roughly."
+                f"{np.median(fit.values[name]):.0%}), or the curve has the wrong shape. A few of them can then pull the "
+                "curve away from the rest, and the interval allows for that only roughly."
             )
 
 
