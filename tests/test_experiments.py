@@ -161,6 +161,16 @@ def test_rates_cross_zero_where_the_data_do():
     assert not [text for text in answer.warnings if "rough" in text]
 
 
+def test_an_answer_that_leans_on_one_study_says_so():
+    rng = np.random.default_rng(1)
+    light = np.tile([0.3, 1, 2, 4], 8)
+    study = np.repeat(list("ABCDEFGH"), 4)
+    rate = np.where(study == "C", 0.1, 0.002) * (light - 1.5) + rng.normal(0, 0.004, 32)
+    answer = answer_for(h.Observations.from_replicates(light, rate, study, rate=True))
+    assert "leans on one study or tank, 'C'" in " ".join(answer.warnings)
+    assert "leans" not in " ".join(answer_for(rates(1, studies=10)[0]).warnings)
+
+
 @pytest.mark.parametrize("shape", NO_THRESHOLD)
 @pytest.mark.parametrize("design", [rates, pytest.param(series, marks=pytest.mark.slow)])
 def test_no_threshold_is_invented(design, shape):

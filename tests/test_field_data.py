@@ -78,6 +78,7 @@ def test_eelgrass_rates_come_with_their_misfit():
     low, high = np.quantile(answer.E_c, [0.025, 0.975])
     assert low < 3.9 < high < 7.2  # the authors' crossings at 15 and at 5 °C
     assert "differ widely" in " ".join(answer.warnings)
+    assert "leans on one study or tank, '107'" in " ".join(answer.warnings)
 
 
 @pytest.mark.slow

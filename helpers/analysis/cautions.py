@@ -131,16 +131,28 @@ def about_default_priors(obs: Observations, E_c: Array) -> Iterator[str]:
 
 def about_own_priors(fit: Fit, with_defaults: Fit) -> Iterator[str]:
     """The same model under the priors that were given, and under the defaults."""
-    ours = np.quantile(fit.values["E_c"], INTERVAL)
-    theirs = np.quantile(with_defaults.values["E_c"], INTERVAL)
-    allowed = 0.3 * math.log(theirs[2] / theirs[0])
-    if np.abs(np.log(ours / theirs)).max() > allowed:
+    if _differ(fit.values["E_c"], with_defaults.values["E_c"]):
         unit = fit.observations.energy_unit
         yield (
             f"The priors that were given decide the answer. The {fit.model.name} model has "
             f"{interval(fit.values['E_c'], unit)} with them, and {interval(with_defaults.values['E_c'], unit)} "
             "with the defaults."
         )
+
+
+def about_one_site(obs: Observations, site: str, E_c: Array, without: Array) -> Iterator[str]:
+    if _differ(without, E_c):
+        yield (
+            f"The answer leans on one study or tank, {site!r}. Without it, a threshold would lie at "
+            f"{interval(without, obs.energy_unit)}, and the verdict may differ."
+        )
+
+
+def _differ(E_c: Array, usual: Array) -> bool:
+    """Whether the median or an end has moved by 30% of the usual interval's log width."""
+    ours = np.quantile(E_c, INTERVAL)
+    theirs = np.quantile(usual, INTERVAL)
+    return bool(np.abs(np.log(ours / theirs)).max() > 0.3 * math.log(theirs[2] / theirs[0]))
 
 
 def about_the_sampler(fits: Mapping[str, Fit], rivals: Mapping[str, Fit]) -> Iterator[str]:

@@ -78,12 +78,17 @@ def about_the_fit(fit: Fit) -> Iterator[str]:
             "Check those records: they can pull the answer."
         )
     for name, meaning in WIDE.items():
-        if np.quantile(fit.values.get(name, 0), 0.1) > 0.4:
+        if is_wide(fit, name):
             yield (
                 f"The {units(obs)} differ widely in their {meaning} (by about "
-                f"{np.median(fit.values[name]):.0%}), or the curve has the wrong shape. A few of them can then pull the "
-                "curve away from the rest, and the interval allows for that only roughly."
+                f"{np.median(fit.values[name]):.0%}), or the curve has the wrong shape. A few of them can then pull "
+                "the curve away from the rest, and the interval allows for that only roughly."
             )
+
+
+def is_wide(fit: Fit, spread: str) -> bool:
+    """Whether units differ by too much for their effects to be linear."""
+    return bool(np.quantile(fit.values.get(spread, 0), 0.1) > 0.4)
 
 
 def _treatments(posterior: Posterior) -> Indices:
