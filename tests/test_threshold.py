@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import helpers as h
+from helpers.analysis.cautions import about_the_verdict
+from helpers.analysis.verdict import Judgement
 from helpers.model.rivals import RIVALS
 from tests import surveys
 from tests.common import FIELD, ROOT, needs_field_data
@@ -210,3 +212,11 @@ def test_kelp_does_not_depend_on_the_site_column():
         bright = obs.energy > 15
         assert np.median(answer.predict(obs.energy[bright])) == pytest.approx(np.median(obs.mean[bright]), abs=5)
     assert 0.5 < medians[0] / medians[1] < 2
+
+
+@pytest.mark.parametrize(
+    ("verdict", "factor", "count"), [("threshold", 3.2, 1), ("threshold", 9, 0), ("unclear", 2, 0)]
+)
+def test_a_narrow_verdict_says_so(verdict, factor, count):
+    judgement = Judgement(verdict, "rises", {"flat": 1000, "smooth": factor})
+    assert len(list(about_the_verdict(judgement))) == count

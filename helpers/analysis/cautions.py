@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from helpers.analysis import experiments
 from helpers.analysis.checks import lack_of_fit, predictive_means
 from helpers.analysis.dates import INTERVAL, undated
+from helpers.analysis.verdict import CONVINCING, Judgement
 from helpers.analysis.wording import amount, interval, number
 from helpers.arrays import Array, Mask
 from helpers.fitting.doubts import ROUGH, about_a_series
@@ -45,6 +46,15 @@ def about_the_data(obs: Observations) -> Iterator[str]:
     negative = np.mean(values < -0.05 * np.abs(values).max())
     if not obs.rate and negative > 0.15 and not any("rate=True" in text for text in obs.warnings):
         yield f"{negative:.0%} of the responses are negative. If they are growth rates, read them with rate=True."
+
+
+def about_the_verdict(judgement: Judgement) -> Iterator[str]:
+    weakest = min(judgement.bayes_factors.values())
+    if judgement.verdict == "threshold" and weakest < 1.5 * CONVINCING:
+        yield (
+            f"The evidence for a threshold is only just enough (a Bayes factor of {number(weakest)}, where "
+            f"{CONVINCING} is needed). One more site, or other priors, could make the verdict unclear."
+        )
 
 
 def about_the_curve(fit: Fit) -> Iterator[str]:

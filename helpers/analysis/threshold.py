@@ -74,6 +74,7 @@ def find_threshold(
         doubts += cautions.about_the_data(obs)
         E_c = averaged_threshold(fits.values())
         judgement = judge(fits, rivals, E_c)
+        doubts += cautions.about_the_verdict(judgement)
         if judgement.verdict != "none":
             best = max(fits.values(), key=lambda fit: fit.log_evidence)
             doubts += cautions.about_the_curve(best)
