@@ -62,5 +62,5 @@ def check_the_form(command, folder):
     columns = ["--energy", "light", "--response", "cover", "--site", "site"]
     subprocess.run([command, "threshold", survey, *columns, "--output", "out"], cwd=folder, check=True)
     assert (folder / "report.html").read_bytes() == (folder / "out" / "report.html").read_bytes()
-    from_form = pd.read_excel(folder / "tables.xlsx", "threshold").E_c_median
+    from_form = pd.read_excel(folder / "tables.xlsx", "threshold", engine="openpyxl").E_c_median
     assert from_form.tolist() == pytest.approx(pd.read_csv(folder / "out" / "threshold.csv").E_c_median.tolist())

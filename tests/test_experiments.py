@@ -10,6 +10,7 @@ import helpers as h
 from helpers.analysis.checks import predictive_means
 from helpers.analysis.experiments import about_the_design
 from helpers.display.experiments import answer_figure
+from helpers.display.plots import against_time
 from helpers.model.courses import Courses
 from helpers.model.growth import find_model
 from helpers.model.posterior import Posterior
@@ -179,5 +180,6 @@ def test_no_threshold_is_invented(design, shape):
 
 def test_a_figure_says_how_many_levels_it_leaves_out():
     obs, _ = series(1, levels=np.geomspace(0.4, 3.5, 12), plots=1, visits=4)
-    figure = answer_figure(answer_for(obs, models="geometric", particles=200))
-    assert figure.get_suptitle() == "8 of the 12 energy levels are shown"
+    answer = answer_for(obs, models="geometric", particles=200)
+    assert answer_figure(answer).get_suptitle() == "8 of the 12 energy levels are shown"
+    assert against_time(answer.best, most=5).get_suptitle() == "5 of the 12 energy levels are shown"

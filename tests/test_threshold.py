@@ -214,9 +214,7 @@ def test_kelp_does_not_depend_on_the_site_column():
     assert 0.5 < medians[0] / medians[1] < 2
 
 
-@pytest.mark.parametrize(
-    ("verdict", "factor", "count"), [("threshold", 3.2, 1), ("threshold", 9, 0), ("unclear", 2, 0)]
-)
+@pytest.mark.parametrize(("verdict", "factor", "count"), [("threshold", 4, 1), ("threshold", 9, 0), ("unclear", 2, 0)])
 def test_a_narrow_verdict_says_so(verdict, factor, count):
     judgement = Judgement(verdict, "rises", {"flat": 1000, "smooth": factor})
     assert len(list(about_the_verdict(judgement))) == count

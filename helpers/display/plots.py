@@ -100,8 +100,8 @@ def against_time(fit: Fit, most: int = 12) -> Figure:
     """A time-series fit over its data, one panel an energy level."""
     obs = fit.observations
     assert obs.time is not None
-    levels = np.unique(obs.energy)
-    levels = levels[np.unique(np.linspace(0, len(levels) - 1, most).round().astype(int))]
+    every = np.unique(obs.energy)
+    levels = every[np.unique(np.linspace(0, len(every) - 1, most).round().astype(int))]
     predicted = fit.posterior.predict({name: draws[:300] for name, draws in fit.values.items()})
     rows = -(-len(levels) // 5)
     figure, axes = plt.subplots(
@@ -118,6 +118,8 @@ def against_time(fit: Fit, most: int = 12) -> Figure:
         ax.set_visible(False)
     if fit.noise == "lognormal":
         axes[0, 0].set(yscale="log", ylim=(obs.mean.min() / 2, obs.mean.max() * 2))
+    if len(levels) < len(every):
+        figure.suptitle(f"{len(levels)} of the {len(every):,} energy levels are shown", fontsize=9.5)
     figure.supxlabel(literal(obs.time_name), fontsize=9.5)
     figure.supylabel(response_label(obs), fontsize=9.5)
     return figure
