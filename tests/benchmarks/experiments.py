@@ -68,7 +68,7 @@ def one_size(kind, seed):
 PARTS = {
     "series": (one_series, dict.fromkeys(list(SERIES)[:2], 100)),
     "others": (one_series, dict.fromkeys(list(SERIES)[2:], 20)),
-    "rates": (one_set_of_rates, dict.fromkeys(RATES, 40)),
+    "rates": (one_set_of_rates, dict.fromkeys(RATES, 200)),
     "none": (
         one_without,
         {f"{design}, {shape}": count for design, count in (("rates", 30), ("series", 6)) for shape in NO_THRESHOLD},
