@@ -134,9 +134,9 @@ class _Fitter:
         return fit_posterior(posterior, seed, settings, self._advance)
 
     def race(self, shapes: Mapping[str, Model], rivals: Mapping[str, Model]) -> tuple[dict[str, Fit], dict[str, Fit]]:
-        """Fit them all. An experiment has many parameters, so a rough fit that could matter is made again, harder."""
+        """Fit them all. A rough fit that could matter is made again, harder."""
         fits = {name: self(model) for name, model in {**shapes, **rivals}.items()}
-        for name, effort in product(fits, HARDER if is_experiment(self.obs) else ()):
+        for name, effort in product(fits, HARDER):
             fit = fits[name]
             best = max(one.log_evidence for one in fits.values())
             if ROUGH in fit.warnings and fit.log_evidence + IN_THE_RUNNING * fit.log_evidence_error > best - 2:
