@@ -15,6 +15,7 @@ RELEASE = "774fb70"
 MAIN = "import sys; from helpers.run.cli import main; sys.exit(main())"
 SURVEY = DATA / "simulated_survey.csv"
 MORE = 2  # rows, from which the cost of each further one is found
+ROUNDS = 3  # the least of each time is kept, since other work on a machine only adds to it
 
 
 def cpu(code, *arguments):
@@ -38,13 +39,16 @@ with tempfile.TemporaryDirectory() as scratch:
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(released, filter="data")
-    old = batch(released, 1)
-    new = batch(ROOT, 1)
-    old_further = (batch(released, 1 + MORE) - old) / MORE
-    new_further = (batch(ROOT, 1 + MORE) - new) / MORE
     columns = ["--energy", "light", "--response", "cover", "--site", "site"]
-    command = cpu(ROOT, "threshold", SURVEY, *columns, "--output", Path(scratch) / "out")
+    rounds = [
+        [batch(code, rows) for rows in (1, 1 + MORE) for code in (released, ROOT)]
+        + [cpu(ROOT, "threshold", SURVEY, *columns, "--output", Path(scratch) / "out")]
+        for _ in range(ROUNDS)
+    ]
 
+old, new, old_longer, new_longer, command = map(min, zip(*rounds, strict=True))
+old_further = (old_longer - old) / MORE
+new_further = (new_longer - new) / MORE
 print(f"A batch of one row: {new:.1f} s, against {old:.1f} s ({new / old:.2f})")
 print(f"Each further row: {new_further:.1f} s, against {old_further:.1f} s ({new_further / old_further:.2f})")
 print(f"The command: {command:.1f} s ({command / new:.2f} of one row, {command / new_further:.2f} of a further row)")
