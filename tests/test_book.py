@@ -18,8 +18,9 @@ PHONE = {"width": 375, "height": 740}
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
+    folder = tmp_path_factory.mktemp("book") / "site"
     assert publish.build_site(folder), "Sphinx gave warnings"
+    assert list(folder.parent.iterdir()) == [folder]
     return folder
 
 

@@ -1,6 +1,7 @@
 """For a checkout: `make refresh` stores fresh outputs in the notebooks, and `make site` makes the book."""
 
 import base64
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -42,8 +43,12 @@ def _rerun(path: Path) -> bool:
 def build_site(folder: Path) -> bool:
     """Build the book from the stored notebooks and the docs, as docs/book/conf.py says. Any warning is a failure."""
     with tempfile.TemporaryDirectory() as scratch:  # with nothing cached, every warning is given again
+        pages = Path(scratch) / "pages"  # myst-nb leaves a folder of its own beside this one
         options = ["--fail-on-warning", "--quiet", "--conf-dir", str(ROOT / "docs" / "book"), "--doctree-dir", scratch]
-        return subprocess.run([sys.executable, "-m", "sphinx", *options, str(ROOT), str(folder)]).returncode == 0
+        if subprocess.run([sys.executable, "-m", "sphinx", *options, str(ROOT), str(pages)]).returncode:
+            return False
+        shutil.copytree(pages, folder, dirs_exist_ok=True)
+    return True
 
 
 if __name__ == "__main__":
