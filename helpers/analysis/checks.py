@@ -33,7 +33,7 @@ def lack_of_fit(fit: Fit) -> LackOfFit:
     scatter = obs.scatter
     expected = fit.posterior.predict(values)
     if fit.noise == "lognormal" and obs.replicates is not None:
-        (_, mean, scatter) = summarise(obs, np.log(obs.replicates), obs.replicates > 0)
+        _, mean, scatter = summarise(obs, np.log(obs.replicates), obs.replicates > 0)
         expected = np.log(expected)
     if fit.noise == "censored":
         over = _mean_above_zero(expected - obs.ceiling, values["sigma"]) if obs.ceiling else 0

@@ -17,6 +17,7 @@ from helpers.analysis.comparison import averaged, averaged_threshold
 from helpers.analysis.dates import checked_light
 from helpers.analysis.experiments import is_wide
 from helpers.analysis.verdict import CONVINCING, FEWEST_LEVELS, judge, mean_evidence
+from helpers.arrays import Array
 from helpers.errors import FitWarning, InputError, one_of
 from helpers.fitting.calibration import child_seed, chosen_seed, fit_posterior
 from helpers.fitting.doubts import ROUGH
@@ -80,7 +81,7 @@ def find_threshold(
             doubts += cautions.about_the_curve(best)
             doubts += cautions.about_default_priors(best.observations, E_c)
             doubts += _check_own_priors(fitter, best)
-            doubts += _check_fastest_study(fitter, fits, best)
+            doubts += _check_fastest_study(fitter, fits, best, E_c)
     doubts += cautions.about_the_sampler(fits, rivals)
     to_dose = 1.0
     try:
@@ -193,10 +194,10 @@ def _check_own_priors(fitter: _Fitter, best: Fit) -> list[str]:
     return list(cautions.about_own_priors(best, with_defaults))
 
 
-def _check_fastest_study(fitter: _Fitter, fits: Mapping[str, Fit], best: Fit) -> list[str]:
+def _check_fastest_study(fitter: _Fitter, fits: Mapping[str, Fit], best: Fit, E_c: Array) -> list[str]:
     """Where studies differ widely in their rates, the steepest can set the threshold alone. Fit again without it."""
     obs = best.observations
-    if not (obs.rate and best.noise == "studies" and is_wide(best, "r_spread")) or len(obs.sites) < 4:
+    if best.noise != "studies" or not is_wide(best, "r_spread") or len(obs.sites) < 4:
         return []
     fastest = obs.site[np.abs(obs.mean).argmax()]
     rest = obs.without(fastest)
@@ -204,7 +205,7 @@ def _check_fastest_study(fitter: _Fitter, fits: Mapping[str, Fit], best: Fit) ->
         return []
     fitter.bar.total += len(fits)
     without = averaged_threshold(replace(fitter, obs=rest)(fit.model) for fit in fits.values())
-    return list(cautions.about_one_site(obs, fastest, averaged_threshold(fits.values()), without))
+    return list(cautions.about_one_site(obs, fastest, E_c, without))
 
 
 def _shapes(obs: Observations, models: str | Model | Iterable[str | Model] | None) -> dict[str, Model]:
