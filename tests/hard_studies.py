@@ -20,7 +20,7 @@ OTHER_THRESHOLDS = ["five sites", "S-shaped start", "no empty sites", "sand at d
 S_SHAPED = ["Hill 2", "Hill 4", "survival"]
 WRONG_SHAPES = ["two steps", "dip"]  # of 24 sites, which no curve of ours can follow
 SURVEYS = SHARED_OR_EMPTY + OTHER_THRESHOLDS + S_SHAPED + WRONG_SHAPES
-EXPERIMENTS = ["tanh rates", "floored rates", "cabinet rates", "cabinet series"]
+EXPERIMENTS = ["tanh rates", "floored rates", "cabinet rates", "cabinet series", "dark rates", "shade rates"]
 
 
 def share_of_K(kind, x):
@@ -88,14 +88,21 @@ def survey(kind, seed, sites=None):
 
 
 def rates(kind, seed):
-    """Three tanks of four plants at each of six levels. In cabinets, a level's tanks share light that is 20% out."""
+    """Three tanks of four plants at each of six levels.
+
+    In cabinets, a level's tanks share light that is 20% out. Dark and shade rates have one level in darkness, and the
+    next at 3 and at 14 times the compensation point.
+    """
     rng = np.random.default_rng([100 + EXPERIMENTS.index(kind), seed])
     curve, E_c = {
         "tanh rates": (lambda E: 0.7 * np.tanh(E / 4) - 0.12, 4 * np.arctanh(0.12 / 0.7)),
         "floored rates": (lambda E: np.maximum(0.6 * (E - 1.5) / (E + 3), -0.05), 1.5),
         "cabinet rates": (lambda E: 0.6 * (E - 1.5) / (E + 3), 1.5),
+        "dark rates": (lambda E: 0.7 * np.tanh(E / 4) - 0.12, 4 * np.arctanh(0.12 / 0.7)),
+        "shade rates": (lambda E: 0.7 * np.tanh(E / 4) - 0.05, 4 * np.arctanh(0.05 / 0.7)),
     }[kind]
-    levels = np.geomspace(0.25, 16, 6)
+    from_the_dark = {"dark rates": [0, 2, 4, 8, 12, 16], "shade rates": [0, 4, 6, 8, 12, 16]}
+    levels = np.array(from_the_dark.get(kind, np.geomspace(0.25, 16, 6)), dtype=float)
     received = levels * rng.lognormal(0, 0.2 * (kind == "cabinet rates"), 6)
     tank_means = curve(np.repeat(received, 3)) + rng.normal(0, 0.02, 18)
     rate = rng.normal(np.repeat(tank_means, 4), 0.03)

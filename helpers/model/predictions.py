@@ -35,6 +35,7 @@ class Prediction:
     """The steady state at each group's energy. The other two kinds change what they must."""
 
     wide_by_default = False  # whether `calibrate` takes the wide priors
+    measures_losses = False  # whether the data show how fast a population shrinks, and not only that it is absent
 
     def __init__(self, obs: Observations) -> None:
         self.obs = obs
@@ -66,8 +67,20 @@ class Prediction:
             "K": (0, full_size(self.obs)),
         }
 
+    def sees_below_dimmest(self) -> bool:
+        """Whether the data say where a threshold lies between darkness and the dimmest level above it.
+
+        In an experiment they do, if darkness is a level: the loss there and the gain in the light fix the crossing
+        between them. A survey's dark sites are bare wherever the threshold is.
+        """
+        return self.measures_losses and bool(self.obs.energy.min() == 0)
+
+    def lowest_threshold(self) -> float:
+        """Where the wide prior of E_c starts, which is well below anything that the data could locate."""
+        return self.obs.dimmest / (100 if self.sees_below_dimmest() else 10)
+
     def wide_priors(self) -> dict[str, Any]:
-        lowest = self.obs.dimmest / 10
+        lowest = self.lowest_threshold()
         brightest = float(self.obs.energy.max())
         return {
             "E_c": LogUniform(lowest, 1.5 * brightest),
@@ -90,6 +103,8 @@ class Prediction:
 
 class Trajectories(Prediction):
     """Each plot's size at each visit, from the full equation. Its `curve` is where they would settle."""
+
+    measures_losses = True
 
     @cached_property
     def courses(self) -> Courses:
@@ -144,6 +159,7 @@ class GrowthRates(Prediction):
     """The growth per head of a sparse population, r f_E(E), in which size plays no part."""
 
     wide_by_default = True
+    measures_losses = True
 
     def parameters(self, model: Model) -> tuple[str, ...]:
         return (*model.income_parameters(), "r")

@@ -12,6 +12,7 @@ from helpers.fitting.diagnostics import ROUGH, extrapolated, unsuitable_choices
 from helpers.fitting.fit import Fit
 from helpers.messages import Message
 from helpers.model.noise import Noise
+from helpers.model.predictions import prediction_for
 from helpers.observed.light import Light
 from helpers.observed.observations import Observations
 from helpers.observed.units import dose_doubt
@@ -67,9 +68,15 @@ def about_the_estimates(fit: Fit) -> Iterator[str]:
 
 
 def about_default_priors(obs: Observations, E_c: Array) -> Iterator[str]:
-    """Beyond the surveyed range, and across a wide gap in it, only the prior speaks."""
+    """Beyond the surveyed range, and across a wide gap in it, only the prior speaks.
+
+    An experiment's range reaches down to darkness, if that was a level. The prior then sets the lower end only when
+    the interval runs down to where the prior starts.
+    """
     axis = Axis(obs)
-    beyond = extrapolated(E_c, obs.dimmest, obs.energy.max(), INTERVAL[0])
+    prediction = prediction_for(obs)
+    least = 2 * prediction.lowest_threshold() if prediction.sees_below_dimmest() else obs.dimmest
+    beyond = extrapolated(E_c, least, obs.energy.max(), INTERVAL[0])
     ends = {"lower": "deep", "upper": "shallow"} if axis.has_depth else {"lower": "lower", "upper": "upper"}
     for end in beyond:
         aside = ", darkness aside" if end == "lower" and obs.energy.min() == 0 else ""
