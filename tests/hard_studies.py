@@ -87,6 +87,11 @@ def survey(kind, seed, sites=None):
     return obs, E_c
 
 
+def tanh_curve(loss):
+    """A light curve with this loss in the dark, and its compensation point."""
+    return lambda E: 0.7 * np.tanh(E / 4) - loss, 4 * np.arctanh(loss / 0.7)
+
+
 def rates(kind, seed):
     """Three tanks of four plants at each of six levels.
 
@@ -95,11 +100,11 @@ def rates(kind, seed):
     """
     rng = np.random.default_rng([100 + EXPERIMENTS.index(kind), seed])
     curve, E_c = {
-        "tanh rates": (lambda E: 0.7 * np.tanh(E / 4) - 0.12, 4 * np.arctanh(0.12 / 0.7)),
+        "tanh rates": tanh_curve(0.12),
         "floored rates": (lambda E: np.maximum(0.6 * (E - 1.5) / (E + 3), -0.05), 1.5),
         "cabinet rates": (lambda E: 0.6 * (E - 1.5) / (E + 3), 1.5),
-        "dark rates": (lambda E: 0.7 * np.tanh(E / 4) - 0.12, 4 * np.arctanh(0.12 / 0.7)),
-        "shade rates": (lambda E: 0.7 * np.tanh(E / 4) - 0.05, 4 * np.arctanh(0.05 / 0.7)),
+        "dark rates": tanh_curve(0.12),
+        "shade rates": tanh_curve(0.05),
     }[kind]
     from_the_dark = {"dark rates": [0, 2, 4, 8, 12, 16], "shade rates": [0, 4, 6, 8, 12, 16]}
     levels = np.array(from_the_dark.get(kind, np.geomspace(0.25, 16, 6)), dtype=float)
