@@ -51,10 +51,10 @@ def integrate_errors(
         height = height - 0.5 * (position**2).sum(axis=0)
         slope = slope - position
         curvature = curvature + 1
-        longest[slope * last_step < 0] /= 2  # the last step went over the top
-        step = np.clip(slope / curvature, -longest / sd, longest / sd)
+        longest = np.where(slope * last_step < 0, longest / 2, longest)  # if the last step went over the top
+        step = _at_most(slope / curvature, longest / sd)
 
-        believed = np.clip(step, -NEAR / sd, NEAR / sd)
+        believed = _at_most(step, NEAR / sd)
         rise = slope * believed - 0.5 * curvature * believed**2
         result[searching] = height + (rise - 0.5 * np.log(curvature)).sum(axis=0)
 
@@ -62,7 +62,11 @@ def integrate_errors(
         if not is_far.any():
             break
         searching = searching[is_far]
-        position = (position + step)[:, is_far]
-        last_step = step[:, is_far]
-        longest = longest[:, is_far]
+        last_step = step.compress(is_far, axis=1)  # indexing would store the columns apart, which slows every step
+        position = position.compress(is_far, axis=1) + last_step
+        longest = longest.compress(is_far, axis=1)
     return result
+
+
+def _at_most(step: Array, length: Array) -> Array:
+    return np.asarray(np.maximum(np.minimum(step, length), -length))
