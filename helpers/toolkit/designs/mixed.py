@@ -56,6 +56,7 @@ class Mixed:
         groups: For each entry, one group that stands for it.
         n: For each entry, the replicates in one group, as a column.
         cluster: For each entry, its cluster.
+        pure_error: The part of the sum of squares that no curve can explain.
     """
 
     def __init__(
@@ -77,6 +78,7 @@ class Mixed:
         self._mean = np.concatenate([mean[groups].mean(axis=0) for groups in sets])[:, None]
         self._between = np.concatenate([len(groups) * mean[groups].var(axis=0) for groups in sets])  # sum of squares
         self._within = np.concatenate([scatter[groups].sum(axis=0) for groups in sets])
+        self.pure_error = float(self._between @ self.n[:, 0] + self._within.sum())
         self._within_freedom = self._count * (self.n[:, 0] - 1)
 
         # However many units there are, a few rows have the same sums of squares and products as their deviations.
@@ -156,10 +158,9 @@ class Mixed:
             row: list[Array] = []
             for j, earlier in enumerate(lower):
                 product = self._sum_by_set @ (weighted * effects[j])
-                explained = sum(row[k] * earlier[k] for k in range(j))
-                row.append((product - explained) / earlier[j])
+                row.append(_less_products(product, row, earlier) / earlier[j])
             square = self._sum_by_set @ (weighted * effect)
-            unexplained = np.maximum(square - sum(factor**2 for factor in row), 0)  # negative only by rounding
+            unexplained = np.maximum(_less_products(square, row, row), 0)  # negative only by rounding
             lower.append([*row, np.sqrt(1 + unexplained)])
         return lower
 
@@ -168,8 +169,7 @@ class Mixed:
         solved: list[Array] = []
         for (*row, pivot), effect in zip(lower, effects, strict=True):
             product = self._sum_by_set @ (weighted_residual * effect)
-            explained = sum(factor * earlier for factor, earlier in zip(row, solved, strict=True))
-            solved.append((product - explained) / pivot)
+            solved.append(_less_products(product, row, solved) / pivot)
         return solved
 
     def _corrections(
@@ -190,6 +190,13 @@ class Mixed:
 
             of_one_unit = 2 * np.log(pivot) - mean**2
             yield self._units @ of_one_unit - (deviation**2).sum(axis=0)
+
+
+def _less_products(total: Array, firsts: Sequence[Array], seconds: Sequence[Array]) -> Array:
+    """Take the product of each pair from `total`, in place."""
+    for first, second in zip(firsts, seconds, strict=False):
+        total -= first * second
+    return total
 
 
 def _for_products(matrix: Values) -> Values:

@@ -3,10 +3,10 @@
 The covariance of plot noise is built on this one curve. If it followed each particle's curve, its shape would count as
 evidence a second time: in simulations, the 95% interval for r then holds the truth in under 70% of series.
 
-`PILOT` is the curve, `least` is the search for its parameters, and `pilot` nudges them to see how each moves the curve.
+`PILOT` is the curve. `pilot` finds its parameters, and nudges them to see how each moves the curve.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,8 @@ from helpers.toolkit.designs.rivals import crowded
 
 # The coordinates of the search, in the order that `parameters` reads them.
 BOUNDS = [(-4, 4), (-4, 5), (-7, 4), (-4, 4), (-1.5, 2), (-14, 4)]
+# The search always takes the same course, so that it adds no chance to a fit.
+SEARCH = {"vectorized": True, "updating": "deferred", "polish": False, "popsize": 25, "maxiter": 60, "seed": 0}
 NUDGE = 0.25  # in a logarithm: about as much as plots differ
 SHIFTS = np.linspace(-0.8, 0.8, 33)  # of a course's log light
 CHEAP_SHIFT = 0.1  # a shift of this size costs as much as one typical miss
@@ -44,22 +46,6 @@ def any_income(E: Values, dark: Values, bright: Values, E_k: Values, gain: Value
 
 
 PILOT = Unconstrained("pilot", any_income, crowded)
-
-
-def least(misfit: Callable[[Array], Array], bounds: Sequence[tuple[float, float]], effort: int = 25) -> Array:
-    """A global search that always takes the same course, so that it adds no chance to a fit.
-
-    Args:
-        misfit: Takes points as columns, and gives one value for each.
-        bounds: The low and high end of each coordinate.
-        effort: How many points to try at once, for each coordinate.
-
-    Returns:
-        The point with the least misfit that was found.
-    """
-    search = {"vectorized": True, "updating": "deferred", "polish": False, "popsize": effort, "maxiter": 60, "seed": 0}
-    with np.errstate(all="ignore"):
-        return np.asarray(differential_evolution(misfit, bounds, **search).x)
 
 
 class Pilot(NamedTuple):
@@ -114,7 +100,8 @@ def pilot(
     def misfit(points: Array) -> Array:
         return squares(PILOT, parameters(points))
 
-    best = parameters(least(misfit, BOUNDS))
+    with np.errstate(all="ignore"):
+        best = parameters(differential_evolution(misfit, BOUNDS, **SEARCH).x)
 
     # Nine curves, one a column: the best, then with each of four parameters raised, then with each lowered.
     directions = np.hstack([np.zeros((4, 1)), np.eye(4), -np.eye(4)])

@@ -64,7 +64,7 @@ class Repeated(Noise):
         for cluster in ways:
             within_cluster = numbered(unit * (cluster.max() + 1) + cluster)  # a block has a tank in each cabinet
             self._ways.append(Mixed(within_cluster, occasion, cluster, obs.n, mean - drift, scatter))
-        self.cost = 1 + len(self._ways[0].groups) // 4  # later rounds of the search have few of a block's particles
+        self.cost = 4 + len(self._ways[0].groups) // 4  # later rounds of the search have few of a block's particles
 
     def restore(self, rescaled: Array) -> Array:
         return rescaled
@@ -90,13 +90,19 @@ class Repeated(Noise):
         mixed = self._ways[0]
         return mixed.squares(self.expected(model, values, mixed.groups, mixed.cluster))
 
+    def _least_squares(self, model: Model, values: Mapping[str, Values]) -> Array:
+        """A rough log-likelihood of the curve alone, as if each unit and each occasion were one Gaussian reading."""
+        mixed = self._ways[0]
+        count = self.unit.max() + 1 + len(mixed.groups)
+        return np.asarray(-0.5 * count * np.log(self.squares(model, values) + mixed.pure_error + 1e-300))
+
     def starting_distribution(
         self, model: Model, prior: Prior, posterior: Callable[[Array], Array], rng: np.random.Generator
     ) -> tuple[Array, Array]:
         """It is found once for each posterior, since a race between curves looks at it before the sampler does."""
         if posterior not in _STARTS:
             of_curve = np.array([name not in self.parameters for name in prior.free])
-            _STARTS[posterior] = gaussian_near(partial(self.squares, model), of_curve, prior, posterior, rng)
+            _STARTS[posterior] = gaussian_near(partial(self._least_squares, model), of_curve, prior, posterior, rng)
         return _STARTS[posterior]
 
     def log_likelihood(self, model: Model, values: Mapping[str, Values]) -> Array:
