@@ -3,6 +3,7 @@
 import secrets
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
@@ -97,7 +98,7 @@ def fit_posterior(posterior: Posterior, seed: int, settings: Settings, progress:
     # With identical replicates, a curve that passes through them drives sigma to zero.
     may_collapse = obs.scatter <= 1e-24 * (obs.n @ obs.mean**2) and "sigma" in prior.free
 
-    with _blas().limit(limits=1):  # threads only slow matrices this small, and can change the last digits
+    with one_thread():
         try:
             result = _sample(posterior, settings, np.random.default_rng(seed), progress)
         except SamplerError as error:
@@ -170,6 +171,11 @@ def chosen_seed(seed: int | None) -> int:
 def child_seed(seed: int, index: int) -> int:
     """An independent seed for the index-th of several runs, whoever carries it out."""
     return int(np.random.SeedSequence(whole("seed", seed), spawn_key=(index,)).generate_state(1, np.uint64)[0] >> 1)
+
+
+def one_thread() -> AbstractContextManager[Any]:
+    """Keep linear algebra to one thread. More would only slow matrices this small, and could change the last digits."""
+    return _blas().limit(limits=1)  # type: ignore[no-any-return]
 
 
 @cache

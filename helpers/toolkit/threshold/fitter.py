@@ -4,14 +4,13 @@ import math
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from scipy.special import logsumexp
 
-from helpers.fitting.calibration import child_seed, fit_posterior
+from helpers.fitting.calibration import child_seed, fit_posterior, one_thread
 from helpers.fitting.diagnostics import ROUGH
 from helpers.fitting.fit import Fit
 from helpers.model.growth import Model
@@ -24,10 +23,10 @@ from helpers.toolkit.designs import design_of
 from helpers.toolkit.designs.starting_distribution import rough_log_evidence
 
 SETTINGS = Settings(particles=500, ess_drop=0.6, jump_share=0.5, enough=1)
-FEWEST_DRAWS = 250
+FEWEST_DRAWS = 250  # that an interval needs
 EFFORTS = (1, 2, 6)  # multiples of the particles with which a rough fit is tried again
 IN_THE_RUNNING = 20  # a rough log evidence can be too low by this many times its stated error
-HOPELESS = 15  # a curve whose rough log evidence is this far behind the best gets only the fewest particles
+HOPELESS = 8  # a curve whose rough log evidence is this far behind the shapes' gets only the fewest particles
 FEWEST_PARTICLES = 100
 STARTING = 0.5  # the share of a fit's work that goes to finding its starting distribution, if it has one
 
@@ -64,17 +63,14 @@ class Fitter:
         return self._run(self._enter(model), self.settings)
 
     def race(self, shapes: Mapping[str, Model], rivals: Mapping[str, Model]) -> tuple[dict[str, Fit], dict[str, Fit]]:
-        """Fit every curve. Rivals, and shapes that are far behind, get a pilot run. Imprecise contenders are redone."""
+        """Fit every curve, and then again with more particles if it could matter and its numbers are rough."""
         usual = self.settings.particles
         entrants = {name: self._enter(model) for name, model in {**shapes, **rivals}.items()}
-        best_shape = max(entrants[name].rough_log_evidence for name in shapes)
+        of_shapes = logsumexp([entrants[name].rough_log_evidence for name in shapes])
         fits = {}
         for name, entrant in entrants.items():
-            if entrant.rough_log_evidence < best_shape - HOPELESS:
-                settings = self._pilot(0)
-            else:
-                settings = self.settings if name in shapes else self._pilot(design_of(self.obs).pilot_share)
-            fits[name] = self._run(entrant, settings)
+            log_share = entrant.rough_log_evidence - of_shapes if of_shapes > -math.inf else 0
+            fits[name] = self._run(entrant, self._deserved(log_share, is_shape=name in shapes))
 
         for name, effort in product(fits, EFFORTS):
             fit = fits[name]
@@ -93,8 +89,18 @@ class Fitter:
             best_forms[fit.model.name] = max(fit, other, key=lambda one: one.log_evidence)
         return {name: fits[name] for name in shapes}, best_forms
 
-    def _pilot(self, share: Fraction | int) -> Settings:
-        return replace(self.settings, particles=max(FEWEST_PARTICLES, int(share * self.settings.particles)), enough=0)
+    def _deserved(self, log_share: float, is_shape: bool) -> Settings:
+        """The effort for a curve whose evidence is roughly this share of all the shapes'.
+
+        A shape needs only its share of the draws, since the answer is an average. A rival needs only its evidence.
+        """
+        usual = self.settings
+        if log_share < -HOPELESS:
+            return replace(usual, particles=FEWEST_PARTICLES, max_moves=1, enough=0)
+        if is_shape:
+            return replace(usual, enough=max(math.exp(log_share), FEWEST_DRAWS / usual.particles))
+        particles = int(design_of(self.obs).pilot_share * usual.particles)
+        return replace(usual, particles=max(FEWEST_PARTICLES, particles), enough=0)
 
     def _enter(self, model: Model) -> Entrant:
         known = {**wide_priors(self.obs, model, self.noise), **self.priors}
@@ -102,7 +108,7 @@ class Fitter:
         posterior = Posterior(self.obs, model, self.noise, {name: known[name] for name in names if name in known})
         seed = child_seed(self.seed, zlib.crc32(model.name.encode()))
         rng = np.random.default_rng([seed, 1])
-        with threadpool_limits(1):  # as in the sampler, so that no digit depends on the number of cores
+        with one_thread():
             start = posterior.noise_model.starting_distribution(model, posterior.prior, posterior, rng)
             if start is None:
                 return Entrant(posterior, seed, 1, -math.inf)
