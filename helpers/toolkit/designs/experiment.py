@@ -186,6 +186,10 @@ class Series(Experiment):
         by_level = rows.groupby(["level", "time"])["mean"].mean().groupby("level")
         return np.asarray(by_level.last() - by_level.first())
 
+    def places(self) -> Indices:
+        """A plot's readings that are close in time are one piece of evidence."""
+        return numbered(numbered(self.obs.site) * CLASSES**2 + self.treatments())
+
     def steps(self, first: Indices) -> Indices:
         return numbered(self.treatments()[first])
 

@@ -1,7 +1,8 @@
 """Noise for experiments, where the plot, tank or study is the unit and its measurements are not independent.
 
 Units differ a little in their parameters. The response is taken as linear in those differences, which makes
-a mixed model (see `repeated`). Notebook 09 has the equations.
+a mixed model (see `repeated`). Notebook 09 has the equations. A growth curve is not quite linear in them, so the mean
+of many plots is not the typical plot's curve. A plate of wells can see that gap, so it is added, to second order.
 """
 
 from collections.abc import Iterator, Mapping
@@ -100,16 +101,16 @@ class Plots(Repeated):
         size = curve.size[groups]
         effects = [slope[groups, None] * values[name] for name, slope in zip(SPREADS, curve.slopes.T, strict=True)]
         variance = self.stretch(size) ** 2 * (values["sigma"] ** 2 + size**2 * values["cv"] ** 2)
-        return Moments(effects, 0.0, variance)
+        spreads = np.array(np.broadcast_arrays(*(values[name] for name in SPREADS))).reshape(len(SPREADS), -1)
+        return Moments(effects, 0.0, variance, bias=curve.curvatures[groups] @ spreads**2 / 2)
 
     def _of_means(self, mixed: Mixed, moments: Moments) -> tuple[list[Array], Values, Values]:
         if not self.unnamed:
             return super()._of_means(mixed, moments)
         # A level's replicates are plots that cannot be told apart: they scatter more, and their effects average out.
-        effects, _, variance, _ = moments
-        scatter = variance + sum(effect**2 for effect in effects)
-        averaged = [effect / np.sqrt(self.obs.n[mixed.groups, None]) for effect in effects]
-        return averaged, variance / mixed.n, scatter
+        scatter = moments.variance + sum(effect**2 for effect in moments.effects)
+        averaged = [effect / np.sqrt(self.obs.n[mixed.groups, None]) for effect in moments.effects]
+        return averaged, moments.variance / mixed.n, scatter
 
     def simulate(self, model: Model, values: Mapping[str, Values], rng: np.random.Generator) -> Iterator[Array]:
         if self.unnamed:

@@ -54,10 +54,12 @@ class Pilot(NamedTuple):
     Attributes:
         size: Its size, as a column.
         slopes: Those of its rescaled size against the logs of r, K, N0 and energy, as four columns.
+        curvatures: The second derivatives, likewise.
     """
 
     size: Array
     slopes: Array
+    curvatures: Array
 
 
 def pilot(
@@ -113,8 +115,10 @@ def pilot(
 
     def with_light_times(gain: Values) -> Pilot:
         sizes = courses.sizes(PILOT, nudged, gain=gain)
-        _, above, below = np.split(rescale(sizes), [1, 5], axis=1)
-        return Pilot(sizes[:, :1], (above - below) / (2 * NUDGE))
+        middle, above, below = np.split(rescale(sizes), [1, 5], axis=1)
+        slopes = (above - below) / (2 * NUDGE)
+        curvatures = (above + below - 2 * middle) / NUDGE**2
+        return Pilot(sizes[:, :1], slopes, curvatures)
 
     gains = _closest_gains(obs, courses, best, rescale)[:, None]
     when_read, in_window = [rescale(one.sizes(PILOT, best, gain=gains))[:, 0] for one in (as_read, courses)]

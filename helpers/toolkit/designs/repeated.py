@@ -32,6 +32,7 @@ class Moments(NamedTuple):
     own: Values  # the variance of a group's own offset
     variance: Values  # of a replicate
     steepening: Values = 0.0  # the share by which one sd of the last effect scales the curve, if it does
+    bias: Values = 0.0  # how far the mean over all units lies from the typical unit's response
 
 
 class Repeated(Noise):
@@ -124,12 +125,11 @@ class Repeated(Noise):
             response = nudged = self.expected(model, values, mixed.groups, mixed.cluster)
         rise = error * (nudged - response) / NUDGE
         moments = self.moments(response, values, mixed.groups)
-        return mixed(response, rise, *self._of_means(mixed, moments), moments.steepening)
+        return mixed(response + moments.bias, rise, *self._of_means(mixed, moments), moments.steepening)
 
     def _of_means(self, mixed: Mixed, moments: Moments) -> tuple[list[Array], Values, Values]:
         """As `Mixed` takes them: the effects on a group's mean, its other variance, and that of one replicate."""
-        effects, own, variance, _ = moments
-        return effects, own + variance / mixed.n, variance
+        return moments.effects, moments.own + moments.variance / mixed.n, moments.variance
 
     def simulate(self, model: Model, values: Mapping[str, Values], rng: np.random.Generator) -> Iterator[Array]:
         """Simulated replicates from new units, once for each set of parameter values."""
@@ -139,8 +139,8 @@ class Repeated(Noise):
         shift = values.get("light_error", 0.0) * rng.standard_normal((self.cluster.max() + 1, count))
         with np.errstate(all="ignore"):
             expected = self.expected(model, values, groups, self.cluster, shift)
-            effects, own, variance, _ = self.moments(expected, values, groups)
-        means = expected + np.sqrt(own) * rng.standard_normal(expected.shape)
+            effects, own, variance, _, bias = self.moments(expected, values, groups)
+        means = expected + bias + np.sqrt(own) * rng.standard_normal(expected.shape)
         for effect in effects:
             means += effect * rng.standard_normal((self.unit.max() + 1, count))[self.unit]
         for mean, sd in zip(means.T, np.broadcast_to(np.sqrt(variance), means.shape).T, strict=True):

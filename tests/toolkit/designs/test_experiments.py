@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import log_softmax, logsumexp, softmax
 from scipy.stats import multivariate_normal
@@ -62,13 +63,12 @@ def brute_force(noise, model, values, unit, cluster):
         same_unit = np.equal.outer(np.array(unit)[group], np.array(unit)[group])
         densities = []
         for column in expected.T:
-            effects, own, variance, _ = noise.moments(column[:, None], values, groups)
+            effects, own, variance, _, bias = noise.moments(column[:, None], values, groups)
+            mean = (column[:, None] + bias)[group, 0]
             J = np.hstack(effects)[group]
             covariance = J @ J.T * same_unit + own * np.equal.outer(group, group)
             covariance += np.diag(np.broadcast_to(variance, (len(groups), 1))[group, 0])
-            densities.append(
-                multivariate_normal(column[group], covariance).logpdf(noise.rescale(obs.replicates[is_in]))
-            )
+            densities.append(multivariate_normal(mean, covariance).logpdf(noise.rescale(obs.replicates[is_in])))
         total += logsumexp(densities + log_softmax(-(z**2) / 2))
     return total
 
@@ -128,6 +128,26 @@ def test_the_likelihood_holds_for_leaves_that_are_far_from_typical():
     noise = Studies(obs)
     exact = brute_force(noise, find_model("tanh"), values, obs.site, obs.site)
     assert noise.log_likelihood(find_model("tanh"), values)[0] == pytest.approx(exact, abs=1)
+
+
+def test_the_mean_of_many_plots_is_allowed_to_differ_from_the_typical_plot():
+    obs, truth = series(1, plots=1000, visits=6, spreads=(0.3, 0, 0), cv=0.02)
+    noise = Plots(obs)
+    groups = np.arange(len(obs.n))
+    values = truth | NOISE | dict.fromkeys(SPREADS, 0.0) | {"r_spread": 0.3}
+    typical = noise.expected(h.MODELS["geometric"], values, groups, noise.cluster)
+    bias = noise.moments(typical, values, groups).bias
+    misses = noise.rescale(obs.mean)[:, None] - np.hstack([typical, typical + bias])
+    without, with_bias = (pd.DataFrame(misses).groupby([obs.energy, obs.time]).mean() ** 2).mean() ** 0.5
+    assert with_bias < without / 2
+
+
+def test_a_line_that_fits_through_large_errors_in_light_is_found():
+    """That mode lies far from the least-squares line. A run from the prior with many particles gives its evidence."""
+    obs = study("floored rates", 0)[0]
+    fit = answer_for(obs, models="linear").best
+    from_the_prior = sample(fit.posterior, len(fit.samples), Settings(particles=3000), np.random.default_rng(1))
+    assert fit.log_evidence == pytest.approx(from_the_prior.log_evidence, abs=0.3)
 
 
 def test_windows_lose_next_to_nothing_of_a_long_series(monkeypatch):
