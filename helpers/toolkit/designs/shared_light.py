@@ -11,18 +11,16 @@ import numpy as np
 from helpers.observed.observations import Observations, names_plots
 from helpers.support.arrays import Array, Indices
 
-WIDEST_LEVEL = 0.05  # in log light
-APART = 10  # times its own width, that a level lies from any other light
-SCALES = WIDEST_LEVEL / 3.0 ** np.arange(
-    10
-)  # at which to look for levels. They are under APART apart, so none is missed
+WIDEST_LEVEL = 0.1  # in log light
+APART = 3  # times its own width, that a level lies from any other light
+SCALES = WIDEST_LEVEL / 2.5 ** np.arange(12)  # at which to look for levels: under APART apart, so that none is missed
 
 
 def levels_of(energy: Array) -> Indices:
     """The level of each energy, numbered from the dimmest.
 
-    A lamp that was set to 0.5 may be recorded as 0.5005. So lights are one level if they lie within 5% of each other,
-    and ten times as far from any other. Lights along a continuous gradient seldom do.
+    A lamp that was set to 0.5 may be recorded as 0.5005. So lights are one level if they lie within 10% of each other,
+    and three times as far from any other. Evenly spaced lights never do, however close.
     """
     logs, which = np.unique(log_energy(energy), return_inverse=True)
     gaps = np.diff(logs)
