@@ -127,6 +127,12 @@ class Design:
         """A number for each group, which those that are one piece of evidence share."""
         return np.arange(len(self.obs.n))
 
+    def by_place(self, *columns: Array) -> list[Array]:
+        """Each place's mean of these values, which have one entry a group."""
+        place = self.places()
+        n = np.bincount(place, self.obs.n)
+        return [np.bincount(place, self.obs.n * column) / n for column in columns]
+
     def steps(self, first: Indices) -> Indices:
         """The rank along the gradient of these groups, each of which stands for its place."""
         return levels_of(self.obs.energy[first])
@@ -151,11 +157,7 @@ class Design:
         """Whether the curve passes through the data where the light is brightest, whatever the noise may excuse."""
         obs = self.obs
         expected = np.median(fit.posterior.predict(fit.first(CURVES).values), axis=1)
-        place = self.places()
-        energy, observed, fitted = [
-            np.bincount(place, obs.n * column) / np.bincount(place, obs.n)
-            for column in (obs.energy, obs.mean, expected)
-        ]
+        energy, observed, fitted = self.by_place(obs.energy, obs.mean, expected)
         is_bright = energy >= np.quantile(energy, 0.75)
         slack = 0.1 * np.ptp(observed)
         misses = (observed - fitted)[is_bright]

@@ -87,8 +87,8 @@ class Patchy(Noise):
         readings = self.obs.mean if self.obs.replicates is None else self.obs.replicates
         if negative := np.sum(readings < 0):
             yield Message(
-                "{:,} of the {:,} readings {} below zero, and counted as zero. If the response can really be "
-                "negative, use {noise=}.",
+                "{:,} of the {:,} readings {} below zero, which was put down to error in measuring. If the response "
+                "can really be negative, use {noise=}.",
                 negative,
                 len(readings),
                 "is" if negative == 1 else "are",
@@ -149,7 +149,11 @@ class Patchy(Noise):
         width = max(1, 500_000 // int(self.obs.n.sum()))
         for start in range(0, count, width):
             some = {name: column[start : start + width] for name, column in columns.items()}
-            yield from self._quadrats(self._means(model, some, rng), rng).T
+            quadrats = self._quadrats(self._means(model, some, rng), rng)
+            if blank := self.patches.size * self.patches.scatter.blank:
+                errors = rng.normal(0, blank, (len(self.patches.n), quadrats.shape[1]))
+                quadrats += errors[self.patches.of_group[self.obs.group]]
+            yield from quadrats.T
 
     def _means(self, model: Model, values: Mapping[str, Array], rng: np.random.Generator) -> Array:
         """Steps 1 to 4, at random: one row a group, one column a set of parameter values."""
@@ -187,18 +191,26 @@ class Abundance(Patchy):
 
 
 def _light_error_prior(obs: Observations) -> Any:
-    """Depths are measured well, so there the error is only how much the sites' own limits differ.
-
-    One transect has none. Quadrats that are replicated at each depth, in one water and with no site named, are one.
-    """
-    sites = sites_of(obs).max() + 1
+    """A few shared errors can hardly show that they are small, so their prior must not favour that."""
     if obs.attenuation is not None:
-        is_one_transect = sites == 1 or not (names_plots(obs) or np.ptp(obs.attenuation) or np.median(obs.n) == 1)
-        return 0.0 if is_one_transect else LogUniform(0.03, 1)
-    # A few shared errors can hardly show that they are small, so their prior must not favour that.
+        return _differences_between_transects(obs)
+    site = sites_of(obs)
     level = levels_of(obs.energy)
-    places = len(set(zip(sites_of(obs), level, strict=True)))
-    return (0.05, 0.5) if 2 * min(sites, level.max() + 1) <= places else LogUniform(0.05, 0.5)
+    places = len(set(zip(site, level, strict=True)))
+    return (0.05, 0.5) if 2 * (min(site.max(), level.max()) + 1) <= places else LogUniform(0.05, 0.5)
+
+
+def _differences_between_transects(obs: Observations) -> Any:
+    """Depths are measured well, so their only error in light is how much the transects' own limits differ.
+
+    It takes two transects with a find to differ. With no site named, rows in one water are one transect so far as
+    their depths are replicated, and separate places so far as they are not.
+    """
+    transect = np.asarray(obs.site if names_plots(obs) else obs.attenuation)
+    if len(np.unique(transect[obs.mean > 0])) > 1:
+        return LogUniform(0.01, 1)
+    lone = 0 if names_plots(obs) else float(np.mean(np.bincount(levels_of(obs.energy), obs.n) == 1))
+    return LogUniform(0.01 * lone, lone) if lone else 0.0
 
 
 def _bare(values: Mapping[str, Array]) -> Array:

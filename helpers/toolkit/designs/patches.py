@@ -1,15 +1,13 @@
 """Patches: the pieces of a survey that count as independent evidence, and how their quadrats scatter.
 
 A patch is one site at one level of light. Quadrats that each have their own light still share their site's quirks, so
-those at similar light are pooled. A reading below zero counts as zero.
-Responses here are shares of `Patches.size`.
+those at similar light are pooled. Responses here are shares of `Patches.size`.
 """
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from scipy.special import xlog1py, xlogy
 
 from helpers.observed.observations import Observations
@@ -19,7 +17,7 @@ from helpers.toolkit.designs.shared_light import clusterings, levels_of, log_ene
 MOST_WEIGHT = 2000  # no patch counts for more than a tally of this many points, over the range of the response
 OCCUPIED = 0.3  # a patch is well occupied over this share of the largest mean
 FEWEST_REPLICATES = 5  # that can say how quadrats scatter
-WIDTHS = {"light": (math.log(2), math.log(1.2)), "depth": (math.log(1.2), 0)}  # of a patch: of lone quadrats, and not
+NEARBY = math.log(1.2)  # in log light. Within one site, quadrats that are nearer than this are at one place
 
 
 @dataclass(frozen=True)
@@ -27,19 +25,26 @@ class Scatter:
     """A quadrat with mean m has variance dispersion × m × (1 + m / k).
 
     With k = -1 that is the binomial's shape. A positive k runs from the Poisson's (large) to the gamma's (small).
+    A patch's mean may also have an additive error of sd `blank`, as when a blank was taken from each reading.
     """
 
     dispersion: float
     k: float
     most_weight: float = MOST_WEIGHT
+    blank: float = 0.0
 
     def variance(self, mean: Values) -> Values:
         return self.dispersion * mean * (1 + mean / self.k)
 
     def log_likelihood(self, observed: Values, mean: Values, n: Values) -> Values:
-        """The quasi-likelihood of the average of n quadrats, which is zero at mean = observed."""
+        """The quasi-likelihood of the average of n quadrats, which is zero at mean = observed.
+
+        A Gaussian with this log-likelihood would have some variance, and the blank's variance is added to that.
+        """
         weight = np.minimum(n / self.dispersion, self.most_weight)
-        return weight * (self._score(observed, mean) - self._score(observed, observed))
+        log_likelihood = weight * (self._score(observed, mean) - self._score(observed, observed))
+        precision = 2 * np.abs(log_likelihood) / np.maximum((observed - mean) ** 2, 1e-24)
+        return log_likelihood / (1 + precision * self.blank**2)
 
     def _score(self, observed: Values, mean: Values) -> Values:
         return xlogy(observed, mean) - xlog1py(observed + self.k, mean / self.k)
@@ -60,7 +65,6 @@ class Patches:
 
 def find_patches(obs: Observations, ceiling: float | None) -> Patches:
     """Pool the groups. With a `ceiling` the response is a share of it; otherwise it has no upper limit."""
-    obs = _at_least_zero(obs)
     patch = patch_of_group(obs)
     n = np.bincount(patch, obs.n).astype(float)
 
@@ -75,7 +79,7 @@ def find_patches(obs: Observations, ceiling: float | None) -> Patches:
     site = sites_of(obs)[np.unique(patch, return_index=True)[1]]
     ways = clusterings(site, level) if obs.attenuation is None else [site]  # a depth is measured, and not set by a lamp
     scatter = _scatter(shares, n, squares, level, bounded=ceiling is not None)
-    scatter = replace(scatter, most_weight=MOST_WEIGHT / shares.max())
+    scatter = replace(scatter, most_weight=MOST_WEIGHT / shares.max(), blank=_blank_error(mean / size))
     return Patches(patch, size, shares, n, average(log_energy(obs.energy)), ways, scatter)
 
 
@@ -85,21 +89,24 @@ def full_cover(obs: Observations, ceiling: float) -> float:
 
 
 def patch_of_group(obs: Observations) -> Indices:
-    """Within a site, lone quadrats are pooled over a wider range of light than replicated ones."""
+    """Number each group by its patch. A depth is measured, so it is pooled only with others of its own level."""
+    return pooled(obs, NEARBY if obs.attenuation is None else 0)
+
+
+def pooled(obs: Observations, width: float) -> Indices:
+    """Give one number to the groups of a site that have one level, or lie within `width` in log light."""
     site = sites_of(obs)
     logs = log_energy(obs.energy)
     level = levels_of(obs.energy)
-    is_lone = pd.Series(obs.n).groupby([site, level]).transform("sum") < 2
-    width = np.where(is_lone, *WIDTHS["light" if obs.attenuation is None else "depth"])
     # With under four sites, narrower patches leave enough of them to draw a curve through.
-    width = np.minimum(width, np.ptp(logs[obs.energy > 0]) * (site.max() + 1) / 16)
+    width = min(width, np.ptp(logs[obs.energy > 0]) * (site.max() + 1) / 16)
 
     patch = np.empty(len(logs), dtype=np.intp)
     count = 0
     first = last = None
     for group in np.lexsort([logs, site]):
         is_new_site = last is None or site[group] != site[last]
-        if is_new_site or (level[group] != level[last] and logs[group] - logs[first] > width[group]):
+        if is_new_site or (level[group] != level[last] and logs[group] - logs[first] > width):
             first = group
             count += 1
         patch[group] = count - 1
@@ -107,11 +114,9 @@ def patch_of_group(obs: Observations) -> Indices:
     return patch
 
 
-def _at_least_zero(obs: Observations) -> Observations:
-    if obs.replicates is None:
-        return replace(obs, mean=np.maximum(obs.mean, 0))
-    readings = pd.Series(np.maximum(obs.replicates, 0)).groupby(obs.group)
-    return replace(obs, mean=readings.mean().to_numpy(), sd=readings.std().fillna(0).to_numpy())
+def _blank_error(mean: Array) -> float:
+    """The sd of an error that is added to every patch's mean. Only such an error can take a mean below zero."""
+    return math.sqrt(np.sum(np.minimum(mean, 0) ** 2) / max(1, np.sum(mean <= 0)))
 
 
 def _scatter(mean: Array, n: Array, squares: Array, level: Indices, bounded: bool) -> Scatter:

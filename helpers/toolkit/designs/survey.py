@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 import numpy as np
+from scipy.special import stdtrit
 
 from helpers.analysis.comparison import ModelAverage
 from helpers.fitting.fit import Fit
@@ -13,12 +14,13 @@ from helpers.toolkit.designs.base import Design
 from helpers.toolkit.designs.coreset import IN_BUNDLES, MOST_FINDS, is_far_out, worth
 from helpers.toolkit.designs.cover_noise import Patchy
 from helpers.toolkit.designs.curves import FOR_SURVEYS
-from helpers.toolkit.designs.patches import OCCUPIED, patch_of_group
+from helpers.toolkit.designs.patches import NEARBY, OCCUPIED, patch_of_group, pooled
 from helpers.toolkit.designs.rivals import RIVALS
+from helpers.toolkit.designs.shared_light import log_energy
 from helpers.toolkit.wording import amount, ends_of
 
 BARE = 0.02  # a site is empty under this share of the largest mean
-MANY = 0.15  # of the readings
+LEVEL = 0.05  # a plateau may rise by this share of its height, for each unit of log light
 SEVERAL = 3  # occupied places that a threshold needs, and empty levels that show one well
 
 
@@ -37,10 +39,9 @@ class Survey(Design):
     )
 
     def noise(self) -> str:
-        """A few readings below zero count as zero. If many are well below, zero is no floor for this response."""
+        """Cover and abundance need a mean above zero."""
         obs = self.obs
-        readings = obs.mean if obs.replicates is None else obs.replicates
-        if np.mean(readings < -BARE * obs.mean.max()) > MANY or obs.mean.max() <= 0:
+        if obs.mean.max() <= 0:
             return "site"
         return "abundance" if obs.ceiling is None else "cover"
 
@@ -56,7 +57,7 @@ class Survey(Design):
 
     def shortfall(self) -> str | None:
         """Chance alone can put one or two plants at the brightest sites."""
-        finds = len(np.unique(self.places()[self._is_found()]))
+        finds = len(np.unique(pooled(self.obs, NEARBY)[self._is_found()]))
         too_few = f"it was found at only {'one place' if finds == 1 else 'two places'}, which is too few"
         return super().shortfall() or (too_few if finds < SEVERAL else None)
 
@@ -65,15 +66,12 @@ class Survey(Design):
 
     def check_limit(self, fit: Fit, E_c: Array) -> Iterator[str]:
         obs = self.obs
-        place = self.places()
-        n = np.bincount(place, obs.n)
-        energy = np.bincount(place, obs.n * obs.energy) / n
-        mean = np.bincount(place, obs.n * obs.mean) / n
+        energy, mean = self.by_place(obs.energy, obs.mean)
         odd = np.flatnonzero((energy < ends_of(E_c)[0]) & (mean > OCCUPIED * mean.max()))
         if len(odd):
             examples = [f"{amount(mean[one], obs.response_unit)} at {self.axis.place(energy[one])}" for one in odd[:3]]
             yield (
-                f"The curve misses the data at {len(odd)} of {len(n)} places, which are well occupied although they "
+                f"The curve misses the data at {len(odd)} of {len(mean)} places, which are well occupied although they "
                 f"have less light than the threshold's whole interval ({'; '.join(examples)}). Check their light. "
                 "If it is right, the population can live on less than this answer says."
             )
@@ -97,16 +95,29 @@ class Survey(Design):
                 "Sites with the same energy differ severalfold. The interval allows for that, but something other "
                 "than energy matters here."
             )
-        if np.median(fit.predict(obs.energy.max()) / values["K"]) < 0.7:
+        if np.median(fit.predict(obs.energy.max()) / values["K"]) < 0.7 or self._still_rises():
             yield "The response is still rising at the brightest site, so its plateau and the shares of it are guesses."
+
+    def _still_rises(self) -> bool:
+        """Whether the brighter half of the occupied range has a slope, which a curve may have taken for its plateau."""
+        energy, mean = self.by_place(self.obs.energy, self.obs.mean)
+        is_bright = energy >= np.median(energy[mean >= min(OCCUPIED * mean.max(), mean.max())])
+        light = log_energy(energy)[is_bright]
+        mean = mean[is_bright]
+        if len(np.unique(light.round(2))) < SEVERAL:
+            return False
+        (slope, _), covariance = np.polyfit(light - light.mean(), mean, 1, cov=True)
+        least_slope = slope - stdtrit(len(mean) - 2, 0.975) * np.sqrt(covariance[0, 0])
+        return bool(least_slope > LEVEL * abs(mean.mean()))
 
     def shortcuts(self, fit: Fit) -> Iterator[str]:
         noise = fit.posterior.noise_model
         if not isinstance(noise, Patchy):
             return
         patches = noise.patches
-        if any(noise.warnings()):
-            yield "Readings below zero were set to zero."
+        if blank := patches.size * patches.scatter.blank:
+            error = amount(blank, self.obs.response_unit)
+            yield f"Means below zero were set to zero, and gave every mean an additive error with an sd of {error}."
         if far_out := is_far_out(patches).sum():
             yield f"Of {len(patches.n):,} places, {far_out:,} empty ones far beyond the limit were left out."
         if len(patches.n) - far_out > IN_BUNDLES:

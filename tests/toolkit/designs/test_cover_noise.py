@@ -14,7 +14,7 @@ from helpers.model.posterior import Posterior
 from helpers.toolkit.designs import coreset
 from helpers.toolkit.designs.cover_noise import Cover
 from helpers.toolkit.designs.patch_table import SPREADS
-from helpers.toolkit.designs.patches import find_patches, patch_of_group
+from helpers.toolkit.designs.patches import Scatter, find_patches, patch_of_group
 from helpers.toolkit.designs.shared_light import levels_of
 from tests.hard_studies import survey
 
@@ -128,8 +128,17 @@ def test_twenty_transects_each_keep_an_error_of_their_own():
 def test_lights_are_one_level_only_if_they_stand_apart_from_the_rest():
     assert levels_of(np.array([0, 0.5, 0.5005, 1, 1.01, 0.99, 2])).tolist() == [0, 1, 1, 2, 2, 2, 3]
     assert levels_of(np.array([280.0, 282, 284, 286])).tolist() == [0, 1, 2, 3]
-    assert levels_of(np.array([1, 1.1, 100])).tolist() == [0, 1, 2]
-    assert levels_of(np.random.default_rng(0).lognormal(0, 1, 1000)).max() > 900
+    assert levels_of(np.array([1, 1.11, 100])).tolist() == [0, 1, 2]
+    assert levels_of(np.array([0.97, 1, 1.03, 1.3, 1.35])).tolist() == [0, 0, 0, 1, 1]
+    assert np.bincount(levels_of(np.random.default_rng(0).lognormal(0, 1, 1000))).mean() < 1.25
+
+
+def test_means_below_zero_measure_an_additive_error_whose_variance_adds():
+    obs = h.Observations.from_replicates([1, 2, 3, 4, 5], [-3, 0, -4, 50, 60])
+    assert 100 * find_patches(obs, 100).scatter.blank == pytest.approx((25 / 3) ** 0.5)
+    scatter = Scatter(0.1, -1, blank=0.05)
+    gaussian = -0.5 * 0.01**2 / (scatter.variance(0.5) / 10 + 0.05**2)
+    assert scatter.log_likelihood(0.51, 0.5, 10) == pytest.approx(gaussian, rel=1e-3)
 
 
 def test_the_scatter_of_quadrats_is_recovered():

@@ -19,7 +19,7 @@ def assert_log_uniform(prior, low, high):
 @pytest.mark.parametrize("curve", ["step", "linear", "geometric", "flat", "falling", "smooth"])
 def test_every_curve_of_a_survey_has_the_same_priors_for_its_noise(curve):
     priors = {**survey_answer().fits, **survey_answer().rivals}[curve].priors
-    assert_log_uniform(priors["light_error"], 0.03, 1)  # it was read by depth
+    assert_log_uniform(priors["light_error"], 0.01, 1)  # it was read by depth
     assert_log_uniform(priors["spread"], 0.1, 3)
     assert_log_uniform(priors["background"], 0.0001, 0.15)
 
@@ -37,6 +37,8 @@ def test_the_prior_for_the_error_in_light_follows_the_design():
     transect = study("one transect", 0)[0]
     unnamed = replace(transect, site=transect.energy.tolist())
     assert Cover.priors(transect)["light_error"] == Cover.priors(unnamed)["light_error"] == 0
+    half_are_lone = replace(unnamed, n=np.resize([1, 5], 14), replicates=None)
+    assert_log_uniform(Cover.priors(half_are_lone)["light_error"], 0.005, 0.5)
 
 
 @pytest.mark.parametrize("kind", ["transect thresholds", "resurveys"])

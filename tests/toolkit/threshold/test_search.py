@@ -48,10 +48,12 @@ def test_true_thresholds_are_found_and_covered():
     assert sum(covered) >= 14
     assert sum(answer_for(*one).verdict == "threshold" for one in cases) >= 14
     assert np.median(scores) < 0.9
-    assert [answer_for(kind).noise for kind in ("plain", "biomass", "gaussian")] == ["cover", "abundance", "site"]
+    assert [answer_for(kind).noise for kind in ("plain", "biomass", "gaussian")] == ["cover", "abundance", "cover"]
 
 
-@pytest.mark.parametrize("kind", ["lone quadrats", "own light in sites", "site means", "wide light", "counts"])
+@pytest.mark.parametrize(
+    "kind", ["lone quadrats", "own light in sites", "site means", "wide light", "counts", "gaussian"]
+)
 def test_other_layouts(kind):
     answer = answer_for(kind)
     assert answer.verdict == "threshold"
