@@ -35,9 +35,16 @@ def decline(obs: Observations, peak: float, used: Mask | None) -> str:
     )
 
 
-def about_light_error(noise: type[Noise], light_error: float | None) -> Iterator[str]:
-    if light_error and "light_error" not in noise.parameters:
-        yield Message("{light_error=} was ignored: {} takes the energy as exact.", noise.description)
+def why_light_is_exact(obs: Observations, noise: type[Noise]) -> str | None:
+    """The reason, if an error in light can play no part in the fit."""
+    if "light_error" not in noise.parameters:
+        return f"{noise.description} takes the energy as exact."
+    if obs.attenuation is not None and noise.priors(obs).get("light_error") == 0:
+        return Message(
+            "an error in light cannot move the depth limit of one transect. If the rows come from several, name them "
+            "with {site=}. For an error in the light at that depth, give {attenuation_error=}."
+        )
+    return None
 
 
 def about_the_verdict(judgement: Judgement) -> Iterator[str]:

@@ -54,7 +54,7 @@ def search(obs: Observations, choices: Choices) -> Estimate:
     design = design_of(obs)
     shapes = _shapes(design, choices.models)
     noise = find_noise(design.noise() if choices.noise is None or choices.noise in ("", "auto") else choices.noise)
-    priors = _priors(choices, shapes, noise)
+    priors, ignored = _priors(obs, choices, shapes, noise)
     settings = settings_for(choices.particles)
     level = None if choices.level is None else in_range("level", choices.level, 0)
     light, to_dose, no_date = _dating(design, choices.light)
@@ -81,7 +81,7 @@ def search(obs: Observations, choices: Choices) -> Estimate:
             messages += diagnostics.about_the_estimates(best)
             messages += diagnostics.about_default_priors(best.observations, recorded)
     messages += diagnostics.about_the_sampler(fits, rivals)
-    messages += diagnostics.about_light_error(noise, choices.light_error)
+    messages += ignored
 
     E_c = design.axis.true_light(recorded, seed)
     half_K = np.full_like(E_c, np.nan)
@@ -127,16 +127,21 @@ def _shapes(design: Design, models: Shapes) -> dict[str, Model]:
     return shapes
 
 
-def _priors(choices: Choices, shapes: Mapping[str, Model], noise: type[Noise]) -> dict[str, Any]:
-    """The user's priors, and any error in light that they know."""
+def _priors(
+    obs: Observations, choices: Choices, shapes: Mapping[str, Model], noise: type[Noise]
+) -> tuple[dict[str, Any], list[str]]:
+    """The user's priors, with any error in light that they know; and a warning if that error can play no part."""
     of_shapes = [name for model in shapes.values() for name in model.parameters(dynamic=True)]
     check_names(choices.priors, [*of_shapes, *noise.parameters])
     priors = dict(choices.priors or {})
     if choices.light_error is None:
-        return priors
+        return priors, []
     if "light_error" in priors:
         raise InputError(Message("The error in light is given both as {light_error=} and in {priors=}. Give it once."))
-    return priors | {"light_error": in_range("light_error", choices.light_error, 0, 1)}
+    error = in_range("light_error", choices.light_error, 0, 1)
+    if error and (reason := diagnostics.why_light_is_exact(obs, noise)):
+        return priors, [Message("{light_error=} was ignored: ") + reason]
+    return priors | {"light_error": error}, []
 
 
 def _dating(design: Design, light: Light | None) -> tuple[Light | None, float, list[str]]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import helpers as h
@@ -81,6 +82,28 @@ def test_a_clean_depth_survey_is_as_sharp_as_its_bracket():
     low, _, high = ends(answer.depth)
     assert 8 < low < high < 10.5
     assert np.isnan(answer.draws("E_c")).all()
+
+
+def test_an_error_in_light_does_not_widen_the_depth_limit_of_one_transect():
+    obs = hard_studies.study("one transect", 0)[0]
+    answer = find(obs, models="geometric", light_error=0.3)
+    np.testing.assert_array_equal(answer.depth, find(obs, models="geometric").depth)
+    assert "light_error= was ignored: an error in light cannot move the depth limit" in flat(answer)
+
+
+def test_quadrats_at_one_station_are_one_find():
+    depth = np.repeat([2, 4, 6, 8, 10], 3) + np.tile([0, 0.01, 0.02], 5)
+    rows = pd.DataFrame({"depth": depth, "cover": 40 * (depth < 3), "site": depth.round()})
+    obs = h.read_observations(rows, depth="depth", response="cover", site="site", attenuation=0.2)
+    assert "only one place" in design_of(obs).shortfall()
+
+
+@pytest.mark.parametrize(("rise", "is_said"), [(0.25, True), (0, False)])
+def test_a_slow_rise_is_not_taken_for_a_plateau_in_silence(rise, is_said):
+    light = np.geomspace(0.2, 8, 60)
+    cover = (light > 1) * 50 * light**rise * np.random.default_rng(0).lognormal(0, 0.05, 60)
+    answer = find(h.Observations.from_replicates(light, cover), models="geometric")
+    assert ("still rising" in flat(answer)) == is_said
 
 
 def test_the_draws_of_the_threshold_allow_for_the_attenuations_error():
