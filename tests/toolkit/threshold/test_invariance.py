@@ -22,8 +22,18 @@ def observed(rows, **details):
     return h.Observations.from_replicates(rows.light, rows.response, rows.get("site"), rows.get("time"), **details)
 
 
+def one_transect(seed):
+    obs, limit = hard_studies.study("one transect", seed)
+    return rows_of(obs).drop(columns="light").assign(depth=obs.depth_at(obs.energy)[obs.group]), limit
+
+
+def by_depth(rows):
+    site = "site" if "site" in rows else None
+    return h.read_observations(rows, depth="depth", response="response", site=site, response_unit="%")
+
+
 def assert_alike(one, other, models=("geometric", "gradual")):
-    answers = [h.find_threshold(obs, seed=1, particles=300, warn=False, models=models) for obs in (one, other)]
+    answers = [h.find_threshold(obs, seed=1, warn=False, models=models) for obs in (one, other)]
     draws = [answer.E_c if answer.depth is None else answer.depth for answer in answers]
     before, after = np.log(np.quantile(draws, [0.025, 0.975], axis=1)).T
     assert answers[0].verdict == answers[1].verdict
@@ -43,13 +53,27 @@ def test_renaming_and_reordering_sites_that_have_one_value_and_tied_light(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("is_named", [True, False])
-def test_jitter_in_the_light_of_sites_that_share_a_level(seed, is_named):
+@pytest.mark.parametrize(("is_named", "sd"), [(True, 0.002), (True, 0.02), (False, 0.01)])
+def test_jitter_in_the_light_of_sites_that_share_a_level(seed, is_named, sd):
     obs = hard_studies.study("resurveys", seed)[0]
     rows = rows_of(obs.select(np.arange(56) % 7 < 3))
-    jitter = np.random.default_rng(seed).lognormal(0, 0.002, 56)[rows.site.astype(int)]
+    jitter = np.random.default_rng(seed).lognormal(0, sd, 56)[rows.site.astype(int)]
     rows = rows if is_named else rows.drop(columns="site")
     assert_alike(observed(rows), observed(rows.assign(light=rows.light * jitter)))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_jitter_in_the_light_of_each_quadrat_of_a_transect(seed):
+    rows = rows_of(hard_studies.study("transect thresholds", seed)[0])
+    jitter = np.random.default_rng(seed).lognormal(0, 0.01, len(rows))
+    assert_alike(observed(rows), observed(rows.assign(light=rows.light * jitter)))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_jitter_in_depths_that_have_no_site(seed):
+    rows = one_transect(seed)[0].drop(columns="site")
+    jitter = np.random.default_rng(seed).lognormal(0, 0.001, len(rows))
+    assert_alike(by_depth(rows), by_depth(rows.assign(depth=rows.depth * jitter)))
 
 
 def test_jitter_does_not_make_a_fourth_level():
@@ -71,6 +95,14 @@ def test_one_reading_slightly_below_zero():
     at_zero = rows.assign(response=rows.response.clip(0))
     answers = assert_alike(observed(at_zero, response_unit="g"), observed(rows, response_unit="g"))
     assert answers[1].verdict == "threshold" and "1 of the 96 readings is below zero" in flat(answers[1])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_one_more_reading_below_zero_among_many(seed):
+    rows = rows_of(surveys.survey("gaussian", seed)[0])
+    is_least_negative = rows.response == rows.response[rows.response < -2].max()
+    assert np.mean(rows.response < -2) > 0.1
+    assert_alike(observed(rows), observed(rows.assign(response=rows.response.mask(is_least_negative, 0))))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -98,13 +130,20 @@ def test_empty_sites_far_beyond_the_limit(kind, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_empty_depths_far_beyond_the_limit(seed):
-    obs, limit = hard_studies.study("one transect", seed)
-    rows = rows_of(obs).assign(light=obs.depth_at(obs.energy)[obs.group])
-    far = pd.DataFrame({"light": limit * np.linspace(3, 8, 40), "response": 0, "site": obs.site[0]})
-    columns = {"response": "response", "site": "site", "depth": "depth", "response_unit": "%"}
-    tables = [table.rename(columns={"light": "depth"}) for table in (rows, pd.concat([rows, far]))]
-    assert_alike(*(h.read_observations(table, **columns) for table in tables))
+@pytest.mark.parametrize("site", ["the same", "another"])
+def test_empty_depths_far_beyond_the_limit(site, seed):
+    rows, limit = one_transect(seed)
+    far = pd.DataFrame({"depth": limit * np.linspace(3, 8, 40), "response": 0, "site": site})
+    rows["site"] = "the same"
+    assert_alike(by_depth(rows), by_depth(pd.concat([rows, far])))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_site_with_which_most_places_come_to_share_their_light(seed):
+    """The prior of the error in light changes there."""
+    obs = hard_studies.study("resurveys", seed)[0]
+    rows = rows_of(obs.select(np.arange(56) % 7 < 2))
+    assert_alike(observed(rows), observed(rows[rows.site != rows.site.iloc[-1]]))
 
 
 @pytest.mark.slow
