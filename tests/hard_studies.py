@@ -27,6 +27,8 @@ BY_DEPTH = {
     "fixed depths": (4, 12, 2, 20, 0.3, 0),
     "one transect": (1, 14, 5, 20, 0.3, 0),
     "transects differ": (6, 12, 2, 5, 0.6, 0.12),
+    "two transects": (2, 12, 3, 20, 0.3, 0),
+    "two transects differ": (2, 12, 3, 10, 0.4, 0.12),
 }
 PLATES = {"12 wells": (4, 3, 10), "96 wells": (8, 12, 100)}  # levels, wells at each, and readings
 LEAVES = ["leaves differ", "no dark loss"]

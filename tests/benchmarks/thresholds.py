@@ -42,8 +42,11 @@ SETS = {
     "experiments": hard_studies.EXPERIMENTS,
     "leaves": hard_studies.LEAVES,
     "exact light": ["plain!"],
+    "other layouts": ["gaussian", "own light in sites"],
 }
 WARNINGS = {"run": "more than chance would explain", "declines": "declines", "occupied": "well occupied"}
+WARNINGS |= {"rising": "still rising"}
+BATCH = 5  # seeds that one process takes
 QUANTILES = (np.arange(50) + 0.5) / 50  # that are kept of each threshold, to compare pairs
 
 
@@ -82,7 +85,10 @@ def trial(kind, seed):
             needed = truth * hard_studies.energy_for_share(name, share)
             draws = answer.energy_for(share=share)
             row |= {label: holds(draws, needed), f"{label} 50%": holds(draws, needed, 0.5)}
-    return row | {label: any(words in text for text in answer.warnings) for label, words in WARNINGS.items()}
+    row |= {label: any(words in text for text in answer.warnings) for label, words in WARNINGS.items()}
+    if "half" in row:
+        row["half or warned"] = row["half"] or row["run"] or row["rising"]
+    return row
 
 
 def record(path, first, count, deadline, *kinds):
@@ -144,7 +150,8 @@ def main():
     arguments = parser.parse_args()
     kinds = [kind for name in arguments.kinds for kind in SETS.get(name, [name])]
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.studies)
-    limits = [str(one) for one in (seeds.start, len(seeds), time.time() + 60 * arguments.minutes)]
+    batches = [(first, min(BATCH, seeds.stop - first)) for first in seeds[::BATCH]]
+    deadline = time.time() + 60 * arguments.minutes
     with tempfile.TemporaryDirectory() as scratch, code_of(None) as ours, code_of(arguments.against or None) as theirs:
         folder = arguments.keep or Path(scratch)
         folder.mkdir(exist_ok=True)
@@ -152,7 +159,9 @@ def main():
         paths = {title: folder / f"{checksum(code)}.jsonl" for title, code in codes.items()}
         with ThreadPoolExecutor(arguments.workers) as pool:
             jobs = [
-                pool.submit(run_with, codes[one], __file__, "--record", paths[one], *limits, *kinds) for one in codes
+                pool.submit(run_with, code, __file__, "--record", paths[title], *map(str, [*batch, deadline]), *kinds)
+                for batch in batches
+                for title, code in codes.items()
             ]
             for job in jobs:
                 job.result()
