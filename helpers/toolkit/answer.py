@@ -129,7 +129,7 @@ def find_threshold(
         priors: As for `calibrate`. By default each doubling of energy is equally likely, whatever priors `obs`
             carries, so that a threshold and its rivals start level.
         light_error: The relative error of each recorded light, such as 0.1, or 0 if it was set exactly. By default it
-            is not known, and is estimated with the curve.
+            is not known, and is estimated with the curve. One transect that was read by depth has none.
         level: A response, in its own unit, whose energy is wanted too.
         particles: For each fit. By default 500.
         warn: Whether to issue the answer's own warnings through Python's `warnings` too.

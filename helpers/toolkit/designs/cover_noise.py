@@ -37,7 +37,7 @@ CHUNK = 150_000  # numbers that are worked on at once, so that they stay in the 
 
 
 class Patchy(Noise):
-    """The likelihood of a survey whose response is never negative, and whose sites differ by a factor."""
+    """The likelihood of a survey whose true response is never negative, and whose sites differ by a factor."""
 
     bounded: ClassVar[bool]
     parameters = {
