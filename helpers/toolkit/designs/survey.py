@@ -99,9 +99,10 @@ class Survey(Design):
             yield "The response is still rising at the brightest site, so its plateau and the shares of it are guesses."
 
     def _still_rises(self) -> bool:
-        """Whether the brighter half of the occupied range has a slope, which a curve may have taken for its plateau."""
+        """Whether the brighter part of the occupied range has a slope, which a curve may have taken for its plateau."""
         energy, mean = self.by_place(self.obs.energy, self.obs.mean)
-        is_bright = energy >= np.median(energy[mean >= min(OCCUPIED * mean.max(), mean.max())])
+        is_occupied = mean >= min(OCCUPIED * mean.max(), mean.max())  # the largest counts even if it is negative
+        is_bright = energy >= np.quantile(energy[is_occupied], 0.4)
         light = log_energy(energy)[is_bright]
         mean = mean[is_bright]
         if len(np.unique(light.round(2))) < SEVERAL:
