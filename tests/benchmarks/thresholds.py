@@ -46,7 +46,7 @@ SETS = {
 }
 WARNINGS = {"run": "more than chance would explain", "declines": "declines", "occupied": "well occupied"}
 WARNINGS |= {"rising": "still rising"}
-BATCH = 5  # seeds that one process takes
+BATCH = 10  # seeds that one process takes
 QUANTILES = (np.arange(50) + 0.5) / 50  # that are kept of each threshold, to compare pairs
 
 
