@@ -29,7 +29,7 @@ def tipping(*scenario, **options):
 
 @pytest.mark.parametrize(("model", "date", "threshold_date", "marks", "meaningful"), ROWS, ids=NAMES)
 def test_dates_and_verdicts(model, date, threshold_date, marks, meaningful):
-    tip = tipping(model=model)
+    tip = h.tipping_point(quiet_fit(model=model), SUN, warn=False)  # a mean date needs every draw: its sd is up to 11
     assert abs(np.nanmean(tip.day) - SUN.day(date)) < 2
     assert abs(np.nanmean(tip.threshold_day) - SUN.day(threshold_date)) < 2
     assert (tip.marks_threshold, tip.rate_is_meaningful) == (marks, meaningful)
