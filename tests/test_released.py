@@ -13,6 +13,8 @@ import pytest
 
 import helpers as h
 from helpers.support.files import results
+from helpers.toolkit.designs import experiment_noise
+from helpers.toolkit.designs.repeated import Moments
 from helpers.toolkit.run import batch_row, notebooks
 from helpers.toolkit.run.cli import main
 from tests.common import ROOT
@@ -144,7 +146,9 @@ def opened_whole(path):
 
 
 @pytest.mark.parametrize(("release", "name"), each(PREDICTIONS, "fits"))
-def test_a_stored_fit_of_each_noise_predicts_as_it_did(release, name):
+def test_a_stored_fit_of_each_noise_predicts_as_it_did(release, name, monkeypatch):
+    # Plot noise has gained a second-order term. Without it, the likelihood must be the released one.
+    monkeypatch.setattr(experiment_noise, "Moments", lambda *moments, bias=0: Moments(*moments))
     fit = opened_whole(RELEASED / release / "fits" / f"{name}.npz")
     released = PREDICTIONS[release]["fits"][name]
     assert fit.predict(PREDICTIONS[release]["energy"]).mean(axis=1) == pytest.approx(released["mean_prediction"])
