@@ -210,7 +210,7 @@ def test_the_reports_priors_and_methods(page):
     ends_of_prior = np.array([1.5 * energy.max(), energy.min() / 10])
     span = f"log-uniform from {NUMBER} to {NUMBER}"
     assert_states(rows["The threshold"][0], span, energy.min() / 10, 1.5 * energy.max())
-    assert_states(rows["Relative error in the light"][0], span, 0.03, 1)
+    assert_states(rows["Relative error in the light"][0], span, 0.01, 1)
     assert_states(text, f"depth limit was uniform from {NUMBER} to {NUMBER} m", *depth_for(ends_of_prior))
     assert_states(text, f"attenuation, at {NUMBER} per metre", 0.25)
     assert_states(text, f"Bayes factor above {NUMBER}", 3)
