@@ -66,13 +66,15 @@ def check_response(table: Table, header: str, rows: pd.DataFrame, unit: str) -> 
             ", mostly the dimmest" if not negative.all() and dimness(rows.energy.to_numpy(), negative)[0] > 0.7 else ""
         )
         advice = Message("If it is a rate of growth or of net photosynthesis, pass {rate=}.", rate=True)
-        table.warn(f"{negative.sum():,} values of {header!r} are negative{where}. " + advice, own=True)
+        warning = f"{header!r} is negative in {negative.sum():,} of {len(rows):,} readings{where}. "
+        table.warn(warning + advice, own=True)
     if unit in CEILINGS:
         full = CEILINGS[unit]
         stray = table.cells.index[(response < 0) | (response > full)]
         if len(stray):  # layered canopies and corrected readings do stray a little
-            warning = f"{len(stray):,} values of {header!r} are outside 0 to {full:g}, from row {stray[0]}. "
-            advice = Message("They were kept. If it is not cover, pass {response_unit=} with its own unit.")
+            count = f"{len(stray):,} of {len(rows):,} readings"
+            warning = f"{header!r} is outside 0 to {full:g} in {count}, from row {stray[0]}. "
+            advice = Message("All were kept. If it is not cover, pass {response_unit=} with its own unit.")
             if (response < 0).any() and not re.search(COVER, words(header)):
                 advice += Message(" If it is a growth rate, pass {rate=}.", rate=True)
             table.warn(warning + advice, own=True)

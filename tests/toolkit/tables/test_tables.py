@@ -140,7 +140,7 @@ def test_fractions_are_never_silently_percent(tmp_path):
 
 
 def test_cover_a_little_out_of_range_is_kept_with_a_warning(tmp_path):
-    with pytest.warns(h.DataWarning, match="2 values.*outside 0 to 100, from row 8"):
+    with pytest.warns(h.DataWarning, match="outside 0 to 100 in 2 of 8 readings, from row 8"):
         assert read(tmp_path, CLEAN + "C,3,104\nC,0.5,-2\n").n.sum() == 8
 
 
