@@ -193,7 +193,8 @@ def test_no_value_of_a_measurement_is_advised():
 def test_each_group_has_its_own_counts():
     frame = pd.concat([CLEAN.assign(kind="a"), CLEAN.assign(kind="b", cover=CLEAN.cover + 25)])
     groups = h.read_groups(frame, "kind", energy="light", response="cover")
-    assert groups["a"].warnings == () and "where kind is b: 3 values" in groups["b"].warnings[0]
+    assert groups["a"].warnings == ()
+    assert "where kind is b: 'cover' is outside 0 to 100 in 3 of 32 readings" in groups["b"].warnings[0]
 
 
 @pytest.mark.parametrize("name", ["species_code", "taxon_id", "code"])
