@@ -4,7 +4,6 @@ import importlib
 import inspect
 import json
 import re
-import tarfile
 from operator import attrgetter
 
 import numpy as np
@@ -17,6 +16,7 @@ from helpers.toolkit.designs import experiment_noise
 from helpers.toolkit.designs.repeated import Moments
 from helpers.toolkit.run import batch_row, notebooks
 from helpers.toolkit.run.cli import main
+from tests import archives
 from tests.common import ROOT
 
 RELEASED = ROOT / "tests" / "released"
@@ -40,9 +40,7 @@ def each(records, section):
 
 
 def unpack(archive, folder):
-    with tarfile.open(RELEASED / archive) as files:
-        files.extractall(folder, filter="data")
-    return folder
+    return archives.unpack((RELEASED / archive).read_bytes(), folder)
 
 
 def contents(folder):

@@ -1,16 +1,16 @@
 """Timing, memory, and the code of other commits to compare with."""
 
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
+
+from tests.archives import unpack_commit
 
 ROOT = Path(__file__).parents[2]
 
@@ -21,12 +21,8 @@ def code_of(commit):
     if commit is None:
         yield ROOT
         return
-    archive = subprocess.run(
-        ["git", "archive", commit, "helpers", "data"], cwd=ROOT, check=True, capture_output=True
-    ).stdout
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-        yield Path(folder)
+    with tempfile.TemporaryDirectory() as folder:
+        yield unpack_commit(commit, folder, "helpers", "data")
 
 
 def run_with(code, script, *arguments):

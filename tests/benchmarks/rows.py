@@ -1,14 +1,13 @@
 """CPU time of a batch row of notebook 08 against release 0.1.0's, and of the command. Needs the git history."""
 
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
 from helpers.support.resources import DATA
+from tests.archives import unpack_commit
 from tests.common import ROOT
 
 RELEASE = "774fb70"
@@ -35,10 +34,7 @@ def batch(code, rows):
 
 
 with tempfile.TemporaryDirectory() as scratch:
-    released = Path(scratch) / "released"
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(released, filter="data")
+    released = unpack_commit(RELEASE, Path(scratch) / "released")
     columns = ["--energy", "light", "--response", "cover", "--site", "site"]
     rounds = [
         [batch(code, rows) for rows in (1, 1 + MORE) for code in (released, ROOT)]
