@@ -71,8 +71,8 @@ class Survey(Design):
         if len(odd):
             examples = [f"{amount(mean[one], obs.response_unit)} at {self.axis.place(energy[one])}" for one in odd[:3]]
             yield (
-                f"The curve misses the data at {len(odd)} of {len(mean)} places, which are well occupied although they "
-                f"have less light than the threshold's whole interval ({'; '.join(examples)}). Check their light. "
+                f"The curve misses the data at {len(odd)} of {len(mean)} places, well occupied despite having less "
+                f"light than the threshold's whole interval ({'; '.join(examples)}). Check the light there. "
                 "If it is right, the population can live on less than this answer says."
             )
 
@@ -120,7 +120,7 @@ class Survey(Design):
             error = amount(blank, self.obs.response_unit)
             yield f"Means below zero were set to zero, and gave every mean an additive error with an sd of {error}."
         if far_out := is_far_out(patches).sum():
-            yield f"Of {len(patches.n):,} places, {far_out:,} empty ones far beyond the limit were left out."
+            yield f"Empty places far beyond the limit were left out ({far_out:,} of {len(patches.n):,} places)."
         if len(patches.n) - far_out > IN_BUNDLES:
             yield "Places with similar light and response were represented by one of them, weighted by their number."
         if (power := worth(patches, patches.clusterings[0])) < 1:

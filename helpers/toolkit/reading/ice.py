@@ -128,8 +128,8 @@ def read_ice(
     record["status"] = np.select(
         [record.day.isna(), record.day == 0, record.day == YEAR], [UNKNOWN, ICE_FREE, NO_BREAK_OUT], BREAK_OUT
     )
-    if record.day.isna().any():
-        table.warn(f"{record.day.isna().sum()} of {len(record)} seasons have too little record to date the break-out.")
+    if undated := record.day.isna().sum():
+        table.warn(f"there is too little record to date the break-out in {undated} of {len(record)} seasons.")
     record.attrs = records.about(table, f"read {read}. They span {len(record):,} season(s).", chosen)
     return record
 

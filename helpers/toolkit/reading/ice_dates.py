@@ -113,5 +113,5 @@ def _ask_if_ice_free(table: Table, undated: Mask) -> None:
         marks = np.unique(codes[undated])
         if len(labels) <= 3 and len(marks) == 1 and marks[0] >= 0 and marks[0] not in codes[~undated]:
             rule = f"{name}={labels[marks[0]]}"
-    warning = f"{undated.sum():,} rows have no date ({first_rows(table.cells.index[undated])}). "
+    warning = f"there is no date in {undated.sum():,} of the rows ({first_rows(table.cells.index[undated])}). "
     table.warn(warning + Message("If those seasons had no ice, pass {ice_free=}.", ice_free=rule))

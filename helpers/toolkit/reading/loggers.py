@@ -177,8 +177,8 @@ def _check_days(table: Table, daily: pd.Series) -> None:
     glare = daily.index[(daily > 10 * daily.rolling("61D", center=True).median()) & (daily > daily.mean())]
     if len(glare):
         table.warn(
-            f"{len(glare)} days from {glare[0]:%Y-%m-%d} to {glare[-1]:%Y-%m-%d} are over ten times as bright as those "
-            "around them. They were kept: cut them if the logger was out of the water."
+            f"on {len(glare)} of the days (first {glare[0]:%Y-%m-%d}, last {glare[-1]:%Y-%m-%d}) the light is over ten "
+            "times that of the days around. Such days were kept: cut them if the logger was out of the water."
         )
 
 

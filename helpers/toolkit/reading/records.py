@@ -75,7 +75,7 @@ def check_repeats(table: Table, times: pd.DatetimeIndex, values: Array, keep: Ma
                 "is in another column, name both, as in 'Date, Time'."
             )
             table.fail(keep & times.duplicated(keep=False), table.time[0], cause + hint, "time")
-        table.warn(f"{repeats:,} rows repeat an earlier time, and were averaged with it.")
+        table.warn(f"an earlier time is repeated in {repeats:,} of the rows. Rows that share a time were averaged.")
     for name, (labels, _) in others.items():
         if re.fullmatch(PLACES, words(name)):
             warning = f"column {name!r} holds {listed(labels[:5])}, which were read as one record. "

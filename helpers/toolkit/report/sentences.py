@@ -88,7 +88,7 @@ def _proviso(pair: Mapping[Hashable, Any]) -> str:
 
 def _ranking(groups: Estimates[Estimate]) -> Iterator[str]:
     shown = {label: one for label, one in groups.found.items() if one.verdict == "threshold"}
-    summary = f"{len(shown):,} of the {len(groups):,} groups show a threshold."
+    summary = f"A threshold is shown in {len(shown):,} of the {len(groups):,} groups."
     if len(shown) < 2:
         yield summary
         return
