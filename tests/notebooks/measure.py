@@ -23,7 +23,7 @@ from tests.common import ROOT
 from tests.notebooks import outputs
 from tests.notebooks.outputs import Token, kind_of, value_of
 
-RUNS = 10
+RUNS = 30
 TILTED = 4
 REACH = 7
 FIRST_STREAM = 1000  # the streams below it are left for trying the ranges out
