@@ -26,6 +26,7 @@ SETTINGS = Settings(particles=500, ess_drop=0.6, jump_share=0.5, enough=1)
 FEWEST_DRAWS = 250  # that an interval needs
 EFFORTS = (1, 2, 6)  # multiples of the particles with which a rough fit is tried again
 IN_THE_RUNNING = 20  # a rough log evidence can be too low by this many times its stated error
+SMALL_SHARE = 2  # a shape whose log evidence is this far behind the best curve's adds little to the answer
 HOPELESS = 8  # a curve whose rough log evidence is this far behind the shapes' gets only the fewest particles
 FEWEST_PARTICLES = 100
 STARTING = 0.5  # the share of a fit's work that goes to finding its starting distribution, if it has one
@@ -63,7 +64,10 @@ class Fitter:
         return self._run(self._enter(model), self.settings)
 
     def race(self, shapes: Mapping[str, Model], rivals: Mapping[str, Model]) -> tuple[dict[str, Fit], dict[str, Fit]]:
-        """Fit every curve, and then again with more particles if it could matter and its numbers are rough."""
+        """Fit every curve, and then again with more particles if it could matter and its numbers are rough.
+
+        A rival matters further behind than a shape does, because its Bayes factor is printed up to a thousand.
+        """
         usual = self.settings.particles
         entrants = {name: self._enter(model) for name, model in {**shapes, **rivals}.items()}
         of_shapes = logsumexp([entrants[name].rough_log_evidence for name in shapes])
@@ -76,7 +80,8 @@ class Fitter:
             fit = fits[name]
             harder = replace(self.settings, particles=min(effort * usual, 200_000))
             best = max(one.log_evidence for one in fits.values())
-            could_matter = fit.log_evidence + IN_THE_RUNNING * fit.log_evidence_error > best - 2
+            behind = best - fit.log_evidence - IN_THE_RUNNING * fit.log_evidence_error
+            could_matter = behind < (SMALL_SHARE if name in shapes else HOPELESS)
             is_rough = ROUGH in fit.warnings or (name in shapes and not fit.settings.enough)
             if is_rough and could_matter and harder != fit.settings:
                 self.bar.extend(entrants[name].share_left)

@@ -10,6 +10,7 @@ import helpers as h
 from helpers.support.progress import listening
 from helpers.toolkit.designs import design_of
 from tests import experiments, hard_studies
+from tests.common import ROOT
 from tests.invented import ends, find, rates_answer, survey, survey_answer, with_draws
 from tests.reports import CASES, flat
 
@@ -124,6 +125,13 @@ def test_progress_moves_before_any_curve_is_sampled_and_in_small_steps():
     with listening(lambda tasks: shares.append(tasks[0].share)):
         find(experiments.rates(1)[0])
     assert 0 < shares[1] < 0.1 and np.diff(shares).max() < 0.1 and shares[-1] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("seed", [14, 36, 65])  # with which the rival's first, small run misses much of its evidence
+def test_a_bayes_factor_does_not_hang_on_the_seed(seed):
+    obs = h.read_observations(ROOT / "data/simulated_quadrats.csv", energy="light", response="cover", site="site")
+    answer = h.find_threshold(obs, seed=seed, warn=False)
+    assert answer.against_s_shape == pytest.approx(18.4, rel=0.3)  # as 20,000 particles give
 
 
 def test_the_methods_name_each_shortcut_that_was_taken():
