@@ -24,7 +24,7 @@ from tests.notebooks import outputs
 from tests.notebooks.outputs import Token, kind_of, value_of
 
 RUNS = 30
-TILTED = 4
+TILTED = 12
 REACH = 7
 FIRST_STREAM = 1000  # the streams below it are left for trying the ranges out
 CLAIMS = Path(__file__).with_name("claims")
