@@ -38,5 +38,5 @@ dependencies:
   - xlrd>=2.0.1
   - pip
   - pip:
-      - python-calamine>=0.11 # conda-forge may have only older versions
+      - python-calamine>=0.12 # conda-forge may have only older versions
       - --editable .

@@ -25,6 +25,7 @@ class Workbook:
             members = zipfile.ZipFile(io.BytesIO(content)).infolist() if content.startswith(ZIPPED) else []
             if sum(member.file_size for member in members) > limit:
                 raise InputError(f"{name} unpacks to over the limit of {limit // 2**20} MB. Save the sheet as CSV.")
+            self.is_ods = any(member.filename == "content.xml" for member in members)
             self.book = calamine.load_workbook(io.BytesIO(content))
         except InputError:
             raise
@@ -53,7 +54,7 @@ class Workbook:
         """Merged cells repeat downwards, and 0.45 formatted as a percentage is '45%'. Fills in `hidden`."""
         try:
             marks = markup.read(self.content, title)
-            sheet = self.book.get_sheet_by_name(title)
+            sheet = self.book.get_sheet_by_name(title, load_merged_cells=not self.is_ods)
         except InputError as error:
             raise InputError(f"{self.name}, sheet {title}: {error}") from None
         except DAMAGE as error:
@@ -61,7 +62,8 @@ class Workbook:
         hidden += marks.hidden
         if sheet.start is None or sheet.end is None:
             return
-        for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        merges = [] if self.is_ods else sheet.merged_cell_ranges  # those of an ods are in the marks already
+        for (top, left), (bottom, _) in merges:
             marks.merged[left].update(range(top + 2, min(bottom, sheet.end[0]) + 2))
         before = [""] * sheet.start[1]
         after = [""] * (max(marks.shown, default=0) - sheet.end[1])
