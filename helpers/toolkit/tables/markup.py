@@ -33,6 +33,7 @@ class Marks:
     merged: dict[int, set[int]] = field(default_factory=lambda: defaultdict(set))  # with the cell above
     shown: dict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))  # text in place of a value
     hidden: list[int] = field(default_factory=list)  # whole rows, whether by hand or by a filter
+    includes_merges: bool = False  # if not, calamine must be asked for them
 
 
 def read(content: bytes, title: str) -> Marks:
@@ -162,7 +163,7 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[bytes]:
 
 
 def _ods(archive: zipfile.ZipFile, title: str) -> Marks:
-    marks = Marks()
+    marks = Marks(includes_merges=True)
     row = 1
     current = None
     for event, element in ElementTree.iterparse(archive.open("content.xml"), ("start", "end")):

@@ -25,7 +25,6 @@ class Workbook:
             members = zipfile.ZipFile(io.BytesIO(content)).infolist() if content.startswith(ZIPPED) else []
             if sum(member.file_size for member in members) > limit:
                 raise InputError(f"{name} unpacks to over the limit of {limit // 2**20} MB. Save the sheet as CSV.")
-            self.is_ods = any(member.filename == "content.xml" for member in members)
             self.book = calamine.load_workbook(io.BytesIO(content))
         except InputError:
             raise
@@ -54,7 +53,7 @@ class Workbook:
         """Merged cells repeat downwards, and 0.45 formatted as a percentage is '45%'. Fills in `hidden`."""
         try:
             marks = markup.read(self.content, title)
-            sheet = self.book.get_sheet_by_name(title, load_merged_cells=not self.is_ods)
+            sheet = self.book.get_sheet_by_name(title, load_merged_cells=not marks.includes_merges)
         except InputError as error:
             raise InputError(f"{self.name}, sheet {title}: {error}") from None
         except DAMAGE as error:
@@ -62,7 +61,7 @@ class Workbook:
         hidden += marks.hidden
         if sheet.start is None or sheet.end is None:
             return
-        merges = [] if self.is_ods else sheet.merged_cell_ranges  # those of an ods are in the marks already
+        merges = [] if marks.includes_merges else sheet.merged_cell_ranges
         for (top, left), (bottom, _) in merges:
             marks.merged[left].update(range(top + 2, min(bottom, sheet.end[0]) + 2))
         before = [""] * sheet.start[1]
