@@ -21,7 +21,7 @@ from helpers.model.noise import Noise
 from helpers.observed.light import Light
 from helpers.observed.light_curves import light_from_daily, light_from_latitude
 from helpers.observed.observations import Observations
-from helpers.support import lazy_names, released_paths
+from helpers.support import lazy_names
 
 if TYPE_CHECKING:
     from helpers.analysis.forecasting import forecast
@@ -67,8 +67,6 @@ __all__ = [
     "simulate",
     "tipping_point",
 ]
-
-released_paths.forward_released_paths()
 
 
 def __getattr__(name: str) -> Any:

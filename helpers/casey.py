@@ -2,22 +2,17 @@
 
 `casey_observations` gives the paper's survey, in any of its six scenarios. The daily light curve is not among the
 published tables, so `casey_light` is a reconstruction: a periodic curve, scaled to one site's dose (`anchored`), whose
-shape comes from the paper's tipping dates (`date_misfit`). `table` gives the numbers that results are compared with.
+shape comes from the paper's tipping dates (notebook 02). `table` gives the numbers that results are compared with.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
-import numpy as np
 import pandas as pd
 
-from helpers.analysis.tipping import tipping_point
 from helpers.errors import one_of
-from helpers.fitting.fit import Fit
 from helpers.observed.light import Light
 from helpers.observed.observations import Observations
-from helpers.support.arrays import Array
 from helpers.support.resources import DATA
 
 SURFACES = ("top", "side")
@@ -112,20 +107,3 @@ def anchored(shape: Light) -> Light:
     dose = _read("casey_sites").set_index("site").predicted["SI"]
     unscaled_dose = shape.dose(shape.day("07-01"))
     return replace(shape, daily=shape.daily * dose / unscaled_dose)
-
-
-def date_misfit(shape: Array, fits: Mapping[tuple[str, str], Fit]) -> Array:
-    """How far a light curve puts the tipping dates from those of the paper's Table 4.
-
-    Args:
-        shape: The curve's b and peak.
-        fits: By scenario, which is a pair of surface and cover.
-
-    Returns:
-        For each scenario, its mean tipping day less the paper's, in units of the paper's sd.
-    """
-    light = casey_light(*shape)
-    paper = _read("paper_tipping_points").set_index(["surface", "cover"]).loc[list(fits)]
-    ours = [np.nanmean(tipping_point(fit, light, warn=False).day) for fit in fits.values()]
-    theirs = paper.date.map(light.day)
-    return np.asarray((ours - theirs) / paper.date_sd_days)

@@ -1,10 +1,6 @@
 """The two promises: what was written against a release runs, and what was stored with it opens."""
 
-import importlib
-import inspect
 import json
-import re
-from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -21,16 +17,12 @@ from tests.common import ROOT
 
 RELEASED = ROOT / "tests" / "released"
 RELEASES = ("0.1.0", "0.2.0", "0.3.0")
-QUICK = {"particles": 500, "surveys": 30, "design_surveys": 5, "years": 30}
 
 
 def stored(name):
     return json.loads((RELEASED / name).read_text("utf-8"))
 
 
-COLUMNS = {release: stored(f"{release}/columns.json") for release in RELEASES}
-BOOKS = [(release, name) for release in RELEASES for name in COLUMNS[release]]
-INTERFACES = {release: stored(f"{release}/interface.json") for release in RELEASES[1:]}
 PREDICTIONS = {release: stored(f"{release}/fits/predictions.json") for release in RELEASES[1:]}
 
 
@@ -58,70 +50,6 @@ def release(request):
 @pytest.fixture
 def study(release, tmp_path):
     return unpack(f"{release}/batch.tar.xz", tmp_path)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("release", "name"), BOOKS)
-def test_a_released_notebook_runs_unchanged_and_keeps_its_tables(release, name, tmp_path):
-    path = RELEASED / release / f"{name}.ipynb"
-    quick = {key: value for key, value in QUICK.items() if key in notebooks.defaults(path)}
-    if release == "0.3.0" and name[:2] in ("07", "10", "11"):  # their columns and assertions follow their defaults
-        quick = {}
-    _, error = notebooks.execute(path, quick | {"output_dir": str(tmp_path)})
-    assert error == ""
-    tables = COLUMNS[release][name]
-    for table, columns in tables.items():
-        assert [column for column in pd.read_csv(tmp_path / table) if column in columns] == columns, table
-    if name == "08_your_data":
-        assert all(pd.read_csv(tmp_path / table).simulated.all() for table in tables)
-
-
-@pytest.mark.parametrize(("release", "name"), BOOKS)
-def test_a_notebook_keeps_its_name_and_parameters(release, name, tmp_path):
-    released = notebooks.defaults(RELEASED / release / f"{name}.ipynb")
-    assert released.keys() <= notebooks.defaults(notebooks.find(name, tmp_path)).keys()
-
-
-@pytest.mark.parametrize(("release", "name"), BOOKS)
-def test_all_that_a_released_notebook_imports_is_there(release, name):
-    """Its exercises too, which running the notebook does not reach."""
-    cells = stored(f"{release}/{name}.ipynb")["cells"]
-    text = "\n".join("".join(cell["source"]) for cell in cells)
-    imports = re.findall(r"^ *((?:from|import) helpers\b.*)", text, re.M)
-    assert imports
-    variables = {}
-    exec("\n".join(imports), variables)
-    modules = {name for name, value in variables.items() if getattr(value, "__name__", "").startswith("helpers")}
-    for module, attribute in re.findall(r"(?<![\w./])(\w+)\.(\w+)\(", text):
-        assert module not in modules or hasattr(variables[module], attribute), f"{module}.{attribute}"
-
-
-@pytest.mark.parametrize("release", INTERFACES)
-def test_every_released_module_and_name_is_there(release):
-    interface = INTERFACES[release]
-    for module in interface["modules"]:
-        importlib.import_module(module)
-    assert [name for name in interface["names"] if name not in h.__all__ or not hasattr(h, name)] == []
-    for owner, names in interface["properties"].items():
-        assert [name for name in names if not hasattr(getattr(h, owner), name)] == []
-
-
-@pytest.mark.parametrize(("release", "name"), each(INTERFACES, "calls"))
-def test_a_released_call_keeps_its_arguments(release, name):
-    released = INTERFACES[release]["calls"][name]
-    today = inspect.signature(attrgetter(name)(h)).parameters
-    positional = [one.name for one in today.values() if one.kind is one.POSITIONAL_OR_KEYWORD]
-    assert positional[: len(released["positional"])] == released["positional"]
-    assert set(released["keyword"]) <= set(today)
-    added = [one for one in today.values() if one.name not in released["positional"] + released["keyword"]]
-    assert [one.name for one in added if one.default is one.empty and "VAR" not in one.kind.name] == []
-
-
-@pytest.mark.parametrize(("release", "command"), each(INTERFACES, "flags"))
-def test_a_released_command_keeps_its_flags(release, command, capsys):
-    with pytest.raises(SystemExit):
-        main([command, "--help"])
-    assert set(INTERFACES[release]["flags"][command]) <= set(re.findall(r"--[\w-]+", capsys.readouterr().out))
 
 
 def opened_whole(path):

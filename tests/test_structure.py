@@ -16,7 +16,7 @@ from pathlib import Path
 import pytest
 
 import helpers as h
-from helpers.support import lazy_names, released_paths
+from helpers.support import lazy_names
 from tests.common import ROOT
 
 # A module may import from its own layer and from those before it.
@@ -71,7 +71,7 @@ def imported_by(source):
             assert node.level == 0, "imports are absolute"
             for alias in node.names:
                 whole = f"{node.module}.{alias.name}"
-                found.add(whole if whole.removeprefix("helpers.") in {*FILES, *released_paths.MOVES} else node.module)
+                found.add(whole if whole.removeprefix("helpers.") in FILES else node.module)
         elif isinstance(node, ast.Call) and re.search("import_module|__import__", ast.unparse(node.func)):
             first = node.args[0]
             found.add(first.value if isinstance(first, ast.Constant) else "helpers.?")
@@ -119,7 +119,6 @@ def test_every_way_to_import_is_seen(source):
 def test_only_the_two_tables_import_by_a_computed_name():
     assert {name for name, imports in IMPORTS.items() if "?" in imports} == {
         "support.lazy_names",
-        "support.released_paths",
     }
 
 

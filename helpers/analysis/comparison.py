@@ -137,11 +137,6 @@ def compare(fits: Iterable[Fit] | Mapping[Any, Fit], leave_out: bool = False) ->
     return table.set_axis(pd.Index(names, name="model", tupleize_cols=False))
 
 
-def leave_one_site_out(fit: Fit) -> pd.Series:
-    """The log probability of each site's data, given the other sites."""
-    return site_scores([fit])[0]
-
-
 def averaged_threshold(fits: Iterable[Fit]) -> Array:
     """Draws of the threshold, taken from each model in proportion to its posterior probability."""
     fits = _listed(fits)

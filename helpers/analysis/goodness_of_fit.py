@@ -81,11 +81,6 @@ def repeat_study(fit: Fit, seed: int, count: int = 1000, rescaled: bool = False)
     return Repeats(obs.energy, obs.n, observed, simulated)
 
 
-def predictive_means(fit: Fit, seed: int, draws: int = 1000) -> Array:
-    """Group means of simulated repeats of the survey: one row a group, one column a repeat."""
-    return repeat_study(fit, seed, draws).simulated
-
-
 def some_draws(fit: Fit, most: int) -> Mapping[str, Array]:
     """The first draws (they are in random order), and fewer of them for a very large survey."""
     count = min(most, max(100, 10**7 // int(fit.observations.n.sum())))

@@ -1,26 +1,16 @@
-"""Simulated surveys with a known truth: for recovery, calibration, coverage and survey design."""
+"""Simulated surveys with a known truth."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
-from helpers.analysis.dates import INTERVAL
-from helpers.errors import whole
-from helpers.fitting.calibration import child_seed
-from helpers.fitting.parallel import calibrate_many
-from helpers.model.growth import Model, find_model
+from helpers.model.growth import Model
 from helpers.model.noise import Noise, find_noise
-from helpers.model.posterior import Posterior, choose_priors
+from helpers.model.posterior import Posterior
 from helpers.observed.observations import Observations
-from helpers.sampler.smc import Settings
-from helpers.support.arrays import Values
-from helpers.support.executors import Workers
-
-QUICK = Settings(particles=300, ess_drop=0.6, jump_share=0.5)  # enough for an interval's ends, over many surveys
 
 
 def design(energy: ArrayLike, replicates: ArrayLike, time: ArrayLike | None = None, **details: Any) -> Observations:
@@ -47,46 +37,3 @@ def simulate_survey(
     mean = np.bincount(plan.group, raw) / plan.n
     sd = np.sqrt(np.bincount(plan.group, (raw - mean[plan.group]) ** 2) / np.maximum(plan.n - 1, 1))
     return replace(plan, mean=mean, sd=sd, replicates=raw, notes=("Simulated data.",), simulated=True)
-
-
-def recovery_study(
-    plan: Observations,
-    model: str | Model,
-    surveys: int,
-    *,
-    seed: int,
-    true_noise: str = "pooled",
-    noises: Sequence[str] = ("pooled",),
-    truths: Mapping[str, Values] | None = None,
-    settings: str | Settings = "default",
-    workers: Workers = 1,
-) -> pd.DataFrame:
-    """Simulate many surveys and fit each under each noise model. One row a survey, noise and parameter.
-
-    Truths come from the prior that `plan` carries, or from `truths` (such as a fit's draws, used in turn).
-    `rank` is the share of posterior draws below the truth; `covered` says if the 95% interval holds it.
-    """
-    prior = choose_priors(plan, find_model(model), find_noise(true_noise), None)
-    source = prior.draw(whole("surveys", surveys, 1), np.random.default_rng(seed)) if truths is None else truths
-    table = pd.DataFrame({name: np.resize(draws, surveys) for name, draws in source.items()}).to_dict("records")
-
-    def jobs() -> Iterator[dict[str, Any]]:
-        for place, truth in enumerate(table):
-            obs = simulate_survey(plan, model, truth, child_seed(seed + 1, place), true_noise)
-            yield from ({"obs": obs, "model": model, "noise": noise, "settings": settings} for noise in noises)
-
-    rows = []
-    for place, fit in enumerate(calibrate_many(jobs(), seed=seed, workers=workers, total=surveys * len(noises))):
-        if isinstance(fit, Exception):
-            raise fit  # dropping the hard surveys would bias the study
-        survey = place // len(noises)
-        for name in (name for name in fit.samples if name in source):
-            draws = fit.samples[name]
-            truth = table[survey][name]
-            low, median, high = np.quantile(draws, INTERVAL)
-            rows.append(
-                (survey, fit.noise, name, truth, low, median, high, np.mean(draws < truth), low <= truth <= high)
-            )
-    return pd.DataFrame(
-        rows, columns=["survey", "noise", "parameter", "truth", "low", "median", "high", "rank", "covered"]
-    )

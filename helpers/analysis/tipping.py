@@ -7,15 +7,13 @@ import numpy as np
 import pandas as pd
 
 from helpers.analysis.comparison import ModelAverage
-from helpers.analysis.dates import INTERVAL, checked_light, threshold_dates, threshold_days, undated
+from helpers.analysis.dates import checked_light, undated
 from helpers.errors import FitWarning, InputError
 from helpers.fitting.fit import Fit, checked_fit, threshold_draws
 from helpers.model.growth import MODELS
 from helpers.observed.light import YEAR, Light
 from helpers.observed.units import dose_factor, dose_warning
 from helpers.support.arrays import Array, Indices, Mask, Values
-
-__all__ = ["INTERVAL", "Tipping", "threshold_dates", "threshold_days", "tipping_point"]
 
 NEAR = 5  # days: a steepest day that is further than this from the threshold day does not mark it
 FINER = 16  # the rate is worked out again with this many steps a day

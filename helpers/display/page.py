@@ -1,9 +1,8 @@
 """What every notebook does: check its parameters, show its results, and save them if asked to."""
 
-import sys
 import textwrap
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +16,12 @@ from helpers.display import lab
 from helpers.display.headings import in_words
 from helpers.display.style import pixels, png, svg, use_style
 from helpers.display.tables import laid_out
-from helpers.errors import DataWarning, FitWarning, InputError, in_range, one_of, whole
-from helpers.fitting.fit import Fit
-from helpers.fitting.store import keep_fit
+from helpers.errors import DataWarning, FitWarning, whole
 from helpers.sampler.smc import Settings
-from helpers.support import kernel, released_notebooks
+from helpers.support import kernel
 from helpers.support.files import origins
 from helpers.support.files.results import Results
 from helpers.support.files.writing import expanded, safe_name
-from helpers.support.text_parameters import names_from, period_from, priors_from
-
-__all__ = ["Page", "day_first", "names_from", "period_from", "priors_from"]  # users' notebooks import these from here
 
 
 class Page:
@@ -44,7 +38,7 @@ class Page:
     def __init__(self, output_dir: str | Path | None = "", seed: int = 0, particles: int = Settings.particles) -> None:
         _print_our_warnings()
         lab.prepare()
-        self.simulated: bool | None = None  # None is no, except in a released notebook that runs its example
+        self.simulated = False
         self._inputs: dict[str, Any] | None = None
         self.folder = None if output_dir in ("", None) else expanded(str(output_dir))
         self.results = Results(self.folder, self._input_files, origin=self._origin) if self.folder else None
@@ -64,25 +58,6 @@ class Page:
                 `column`, `sheet` or `where`. Any others are ignored.
         """
         self._inputs = inputs
-
-    def check(self, **valid: Iterable[str] | range | tuple[float, float]) -> None:
-        """Hold each of the caller's named variables to its choices, to a `range` of whole numbers, or to (low, high).
-
-        Released notebooks use this. Today's pass the values to `one_of`, `whole` and `in_range` of `helpers.errors`.
-        """
-        caller = sys._getframe(1)
-        variables = {**caller.f_globals, **caller.f_locals}
-        for name, allowed in valid.items():
-            if name not in variables:
-                raise InputError(f"{name} cannot be checked, because no variable has that name.")
-            value = variables[name]
-            match allowed:
-                case range():
-                    whole(name, value, allowed[0], allowed[-1])
-                case (int() | float() as low, int() | float() as high):
-                    in_range(name, value, low, high)
-                case _:
-                    one_of(name, value, map(str, allowed))
 
     def figure(self, figure: Figure, name: str, caption: str, simulated: bool | None = None, show: bool = True) -> None:
         """Show a figure with its caption, and save it as a PNG with the caption and an SVG without.
@@ -145,11 +120,6 @@ class Page:
         if self._is_simulated(simulated):
             self.say("*Simulated data.*")
 
-    def keep(self, fit: Fit) -> None:
-        """Save a fit, as fit_MODEL_NOISE.npz."""
-        if self.results:
-            keep_fit(self.results, fit)
-
     def finish(self) -> None:
         """Say that the results are complete, which takes down OUT_OF_DATE.txt and lets the run before them go."""
         if self.results:
@@ -160,23 +130,16 @@ class Page:
         display(Markdown(text))
 
     def _is_simulated(self, said: bool | None) -> bool:
-        if said is None:
-            said = self.simulated
-        return released_notebooks.runs_its_example() if said is None else said
+        return self.simulated if said is None else said
 
     def _given_inputs(self) -> dict[str, Any]:
-        return released_notebooks.inputs() if self._inputs is None else self._inputs
+        return kernel.parameters() if self._inputs is None else self._inputs
 
     def _input_files(self) -> list[Path]:
         return origins.files_among(self._given_inputs())
 
     def _origin(self) -> origins.Origin:
         return origins.of_parameters(self._given_inputs())
-
-
-def day_first(date_order: object) -> bool | None:
-    """The readers' `dayfirst`, from 'day', 'month' or nothing."""
-    return one_of("date_order", date_order, ["day", "month"]) == "day" if date_order else None
 
 
 def _short(number: float) -> str:

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.markers import CARETLEFTBASE
 
+from helpers.analysis.dates import threshold_days
 from helpers.analysis.goodness_of_fit import repeat_study
-from helpers.analysis.tipping import threshold_days
 from helpers.display.style import ACCENT, DOSE, GREY, INK, date_axis, label_points, literal, with_unit
 from helpers.fitting.fit import Fit
 from helpers.model.growth import Equilibrium, Model
@@ -109,35 +109,6 @@ def against_date(ax: Axes, fit: Fit, light: Light, first: int = 0) -> None:
     date_axis(ax, light)
 
 
-def against_time(fit: Fit, most: int = 12) -> Figure:
-    """A time-series fit over its data, one panel an energy level."""
-    obs = fit.observations
-    assert obs.time is not None
-    every = np.unique(obs.energy)
-    levels = every[np.unique(np.linspace(0, len(every) - 1, most).round().astype(int))]
-    predicted = fit.posterior.predict(fit.first(300).values)
-    rows = -(-len(levels) // 5)
-    figure, axes = plt.subplots(
-        rows, -(-len(levels) // rows), figsize=(10, 0.7 + 2 * rows), sharex=True, sharey=True, squeeze=False
-    )
-    for ax, level in zip(axes.flat, levels, strict=False):
-        here = np.flatnonzero(obs.energy == level)
-        here = here[obs.time[here].argsort()]
-        band(ax, obs.time[here], predicted[here], fit.model.colour)
-        ax.vlines(obs.time[here], (obs.mean - obs.sd)[here], (obs.mean + obs.sd)[here], color=GREY, lw=0.8)
-        ax.plot(obs.time[here], obs.mean[here], "o", color=INK, ms=3)
-        ax.set_title(literal(f"{level:.3g} {obs.energy_unit}") if obs.has_energy else "", fontsize=8.5)
-    for ax in axes.flat[len(levels) :]:
-        ax.set_visible(False)
-    if fit.noise_model.is_relative:
-        axes[0, 0].set(yscale="log", ylim=(obs.mean.min() / 2, obs.mean.max() * 2))
-    if len(levels) < len(every):
-        figure.suptitle(f"{len(levels)} of the {len(every):,} energy levels are shown", fontsize=9.5)
-    figure.supxlabel(literal(obs.time_name), fontsize=9.5)
-    figure.supylabel(response_label(obs), fontsize=9.5)
-    return figure
-
-
 def density(
     ax: Axes, draws: Values, color: str, label: str = "", span: Any = None, bins: int = 50, fill: bool = True
 ) -> None:
@@ -225,14 +196,6 @@ def predictive_check(ax: Axes, fit: Fit, seed: int) -> float:
     ax.set_xticks(x if few else [], names, **slant)
     ax.set(xlabel=f"{'Sites' if obs.time is None else 'Visits'}, in order of rising energy", ylabel=response_label(obs))
     return float(outside.mean())
-
-
-def branches(model: Model, energy: Array, **values: float) -> list[Array]:
-    """For released notebooks: the stable state at each energy, then the unstable ones at 0 and K. NaN is a gap."""
-    stable = model.steady_state(energy, **values)
-    jumps = np.diff(stable, prepend=0) > 0.9 * values["K"]
-    unstable = [np.where(stable == level, np.nan, level) for level in (0, values["K"])]
-    return [np.where(jumps, np.nan, stable), *unstable]
 
 
 def equilibrium_lines(model: Model, top: float, **values: float) -> dict[bool, Array]:

@@ -166,20 +166,6 @@ class Fit:
             in_range("share", share, 0, 1)
         return least_to_reach(self.observations, self.model, self.values, response, share)
 
-    def energy_for_state(self, level: Values) -> Array:
-        """The least energy at which the steady state, without any background, reaches a level.
-
-        Args:
-            level: In the response's unit: one number, or one for each draw.
-
-        Returns:
-            One energy a draw, with NaN where the level is never reached.
-        """
-        _require_threshold(self)
-        values = {name: draws for name, draws in self.values.items() if name != "background"}
-        needed = least_to_reach(self.observations, self.model, values, level)
-        return np.where(np.isinf(needed), np.nan, needed)
-
     def profile(self, name: str, *, warn: bool = True) -> "Profile":
         """The profile likelihood of one parameter, which shows what the data say of it without the priors.
 

@@ -2,6 +2,4 @@
 
 `files` is the rule for writing results, and `executors` and `jobs` run work in parallel. `progress` and `messages` talk
 to the user. `kernel`, `injection` and `text_parameters` are what a notebook needs from Jupyter and papermill.
-`lazy_names` and `released_paths` make names importable: the toolkit's on first use, and those of earlier releases.
-`released_notebooks` keeps users' copies of those releases working.
 """

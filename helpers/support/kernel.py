@@ -21,6 +21,13 @@ def variables() -> dict[str, Any]:
     return shell.user_ns if shell else {}
 
 
+def parameters() -> dict[str, Any]:
+    """The present values of the notebook's declared parameters."""
+    values = variables()
+    names = injection.declared(tuple(values.get("In", ())))
+    return {name: values[name] for name in names if name in values}
+
+
 def is_unattended() -> bool:
     """Whether a program such as papermill is running the notebook. Only a person can be asked for input."""
     shell = get_ipython()

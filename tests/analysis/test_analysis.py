@@ -6,10 +6,11 @@ from scipy import stats
 from scipy.special import logsumexp
 
 import helpers as h
-from helpers.analysis.comparison import averaged_threshold, leave_one_site_out, refit
-from helpers.analysis.goodness_of_fit import lack_of_fit, predictive_means
+from helpers.analysis.comparison import averaged_threshold, refit
+from helpers.analysis.dates import threshold_dates
+from helpers.analysis.goodness_of_fit import lack_of_fit, repeat_study
+from helpers.analysis.leaving_out import site_scores
 from helpers.analysis.simulation import design, simulate_survey
-from helpers.analysis.tipping import threshold_dates
 from tests.common import quiet_fit
 
 SUN, FIT = h.casey_light(), quiet_fit()
@@ -62,7 +63,7 @@ def test_lack_of_fit_raises_no_false_alarm(noise, sigma):
 
 def test_predictive_means_have_the_models_spread():
     fit = quiet_fit(noise="site", priors={"E_c": 0.8, "sigma": (19.99, 20), "tau": 12})
-    np.testing.assert_allclose(predictive_means(fit, 1).std(axis=1), np.hypot(12, 20 / 4), rtol=0.08)
+    np.testing.assert_allclose(repeat_study(fit, 1).simulated.std(axis=1), np.hypot(12, 20 / 4), rtol=0.08)
 
 
 def test_leave_one_out_equals_the_predictive_density():
@@ -70,7 +71,7 @@ def test_leave_one_out_equals_the_predictive_density():
     squares = 15 * obs.sd[2] ** 2 + 16 * (obs.mean[2] - others.predict(obs.energy[2])) ** 2
     sigma = others.samples["sigma"]
     direct = logsumexp(-16 * np.log(sigma * np.sqrt(2 * np.pi)) - squares / (2 * sigma**2)) - np.log(len(sigma))
-    assert leave_one_site_out(FIT)["NC"] == pytest.approx(direct, abs=0.1)
+    assert site_scores([FIT])[0]["NC"] == pytest.approx(direct, abs=0.1)
 
 
 def test_model_average_weighs_by_evidence():

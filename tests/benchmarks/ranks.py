@@ -4,9 +4,9 @@ import matplotlib.pyplot as plt
 from scipy import stats
 
 import helpers as h
-from helpers.analysis.simulation import recovery_study
 from helpers.display import plots, style
 from tests.common import ROOT
+from tests.recovery import recovery_study
 
 SURVEYS, BINS = 1000, 20
 style.use_style()

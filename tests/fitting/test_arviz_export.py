@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import helpers as h
-from helpers.analysis.comparison import leave_one_site_out
+from helpers.analysis.leaving_out import site_scores
 from helpers.analysis.simulation import design, simulate_survey
 from helpers.model.noise.gaussian import Pooled
 from tests.common import quiet_fit
@@ -39,7 +39,7 @@ def test_loo_leaves_out_a_site_and_compare_ranks_the_models(arviz):
     exports = {model: fit.to_arviz() for model, fit in fits.items()}
     loo = arviz.loo(exports["geometric"], pointwise=True)
     by_site = loo.loo_i if hasattr(loo, "loo_i") else loo.elpd_i
-    assert np.median(np.abs(by_site.values - leave_one_site_out(fits["geometric"]).to_numpy())) < 0.05
+    assert np.median(np.abs(by_site.values - site_scores([fits["geometric"]])[0].to_numpy())) < 0.05
     assert list(arviz.compare(exports).index) == ["geometric", "step"]
 
 

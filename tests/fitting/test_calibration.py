@@ -6,11 +6,12 @@ import pytest
 from scipy import stats
 
 import helpers as h
-from helpers.analysis.simulation import QUICK, design, recovery_study, simulate_survey
+from helpers.analysis.simulation import design, simulate_survey
 from helpers.fitting.quadrature import integrate
 from helpers.model.posterior import Posterior
 from helpers.model.priors import Prior
 from tests.common import quiet_fit
+from tests.recovery import QUICK, recovery_study
 
 OBS = h.casey_observations()
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import helpers as h
-from helpers.support.files.writing import safe_name, write_atomically, write_table
+from helpers.support.files.writing import as_csv, safe_name, write_atomically
 from helpers.support.resources import DATA
 from tests.common import ROOT, quiet_fit
 
@@ -85,7 +85,9 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 
 
 def test_labels_stay_text(tmp_path):
-    path = write_table(tmp_path / "t.csv", pd.DataFrame({"=name": ["=1+1", "@x", "plain"], "value": [-1.5, 2, 3]}))
+    path = write_atomically(
+        tmp_path / "t.csv", as_csv(pd.DataFrame({"=name": ["=1+1", "@x", "plain"], "value": [-1.5, 2, 3]}))
+    )
     assert path.read_text().splitlines() == ["'=name,value", "'=1+1,-1.5", "'@x,2.0", "plain,3.0"]
     names = [safe_name(label) for label in ("../up", "a/b", "a b", "a_b", "..", "", "CON", "x" * 300)]
     assert len(set(names)) == 8 and all(

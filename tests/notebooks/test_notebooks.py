@@ -10,8 +10,8 @@ import papermill
 import pytest
 
 import helpers as h
-from helpers.display.page import names_from, period_from, priors_from
 from helpers.support.resources import DATA
+from helpers.support.text_parameters import names_from, period_from, priors_from
 from helpers.toolkit.run import notebooks
 from tests.common import ROOT, gaps, reference
 

@@ -2,7 +2,6 @@
 
 import json
 import re
-from datetime import datetime
 
 import matplotlib as mpl
 import nbformat
@@ -10,8 +9,6 @@ import pandas as pd
 import pytest
 
 import helpers as h
-from helpers.display.chapters import your_data
-from helpers.toolkit.app.upload import UploadForm
 from helpers.toolkit.run import notebooks
 from tests.common import FIELD, ROOT, needs_field_data
 from tests.reports import CASES, DATE, QUICK, SURVEY, TRUTH, averaged, four_groups, stated, words_of
@@ -47,10 +44,6 @@ def test_the_example_prints_its_true_threshold_and_keeps_the_released_files(run,
     assert pd.read_csv(out / "comparison.csv").leave_out_score.notna().all()
     fits = {f"fit_{model}_{noise}.npz" for model in h.MODELS for noise in ("pooled", "site", "cover")}
     assert {path.name for path in out.iterdir()} >= {*fits, "fits.png", "predictive_check.png", "dates.png"}
-
-
-def test_released_copies_keep_the_example_that_their_text_describes():
-    assert your_data.choose_data("", {})[0] == SURVEY != your_data.EXAMPLE
 
 
 def test_the_stored_answer_holds_the_truth():
@@ -122,14 +115,3 @@ def test_the_kelp_and_logger_files(run, tmp_path):
     assert "There is no date" in printed and "surface_light=" in printed
     row = pd.read_csv(tmp_path / "out" / "parameters.csv").set_index("parameter").loc["E_c"]
     assert (row["mean"], row.log_evidence) == pytest.approx((0.965, -1236.79), abs=0.02)
-
-
-def test_the_released_notebooks_form_overwrites_nothing(tmp_path):
-    form = UploadForm(tmp_path)
-    assert form.choice() == {}
-    for content in (b"a,b\n1,2\n", b"Title\nx;y\n1;2\n3;4\n"):
-        about = {"name": "my.csv", "type": "text/csv", "size": len(content), "last_modified": datetime.now()}
-        form.button.value = [about | {"content": memoryview(content)}]
-    assert (tmp_path / "my.csv").read_bytes() == b"a,b\n1,2\n" and form.menus["energy"].options == ("", "x", "y")
-    with pytest.raises(h.InputError, match="Choose the energy"):
-        form.choice()

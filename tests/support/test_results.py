@@ -19,7 +19,6 @@ from helpers.display import page as pages
 from helpers.support import kernel
 from helpers.support.files.results import EARLIER, NOTICE, PREVIOUS, Results
 from helpers.support.files.writing import write_atomically
-from tests.common import quiet_fit
 
 
 def run(folder, inputs=(), **files):
@@ -294,26 +293,13 @@ def test_a_notebook_with_no_parameters_cell_has_its_input_protected(tmp_path, no
         pages.Page(tmp_path).save(pd.DataFrame({"x": [2]}), "observations")
 
 
-def test_a_page_in_a_script_is_told_its_inputs_and_checks_its_values(tmp_path):
+def test_a_page_in_a_script_is_told_its_inputs(tmp_path):
     with plt.rc_context():
         page = pages.Page(tmp_path)
     page.save(pd.DataFrame({"x": [1]}), "observations")
     page.reads(data_file=tmp_path / "observations.csv")
     with pytest.raises(h.InputError, match="is an input"):
         page.save(pd.DataFrame({"x": [2]}), "observations")
-    surface = "bottom"
-    page.check(surface=[surface])
-    with pytest.raises(h.InputError, match="Valid values: top, side"):
-        page.check(surface=["top", "side"])
-    with pytest.raises(h.InputError, match="no variable has that name"):
-        page.check(cover=["all"])
-
-
-def test_a_page_keeps_no_fit_over_a_users(tmp_path, notebook):
-    fit = quiet_fit(particles=200)
-    h.save_fit(fit, tmp_path / "fit_geometric_pooled.npz")
-    with pytest.raises(h.InputError, match="would be lost"):
-        pages.Page(tmp_path).keep(fit)
 
 
 def test_files_from_simulated_data_say_so(tmp_path, notebook):

@@ -11,7 +11,6 @@ from helpers.fitting.fit import Fit
 from helpers.observed.light import YEAR, Light
 from helpers.support.arrays import Array
 
-DATES = {"median": "Median", "earliest": "95% interval: from", "latest": "to"}
 COLOURS = (style.INK, style.ACCENT, "#56B4E9", "#CC79A7")  # of the analyses, in order
 FIRST_DATE = "10-15"  # where date axes start
 Thresholds = Mapping[str, Mapping[str, Array]]  # draws, by analysis and then by scenario

@@ -18,7 +18,6 @@ from helpers.fitting.fit import Fit
 from helpers.model.noise import find_noise
 from helpers.observed.light import LIGHT_UNIT
 from helpers.observed.observations import Observations
-from helpers.support import released_notebooks
 from helpers.support.arrays import Array
 from helpers.support.files.results import Results
 from helpers.support.resources import DATA
@@ -43,15 +42,8 @@ LIKELIHOODS = {
 }
 
 
-def choose_data(
-    data_file: str, options: Mapping[str, Any], example: Path = studies.EXAMPLE
-) -> tuple[Path, Mapping[str, Any]]:
-    """The file that the parameters name; or else show the form, and take its upload; or else the example.
-
-    Released copies of the notebook name no example, and get the one that their text describes.
-    """
-    overruled = released_notebooks.chosen_in_form
-    overruled.clear()
+def choose_data(data_file: str, options: Mapping[str, Any], example: Path) -> tuple[Path, Mapping[str, Any]]:
+    """The file that the parameters name; or else show the form, and take its upload; or else the example."""
     if data_file:
         print("The form is not shown, because data_file names the data.")
         return Path(data_file), options
@@ -61,11 +53,7 @@ def choose_data(
     uploaded = form.follow(options)
     display(form)
     _, example_options = studies.example(options)
-    file, chosen = uploaded or (example, example_options)
-    if uploaded:
-        overruled.update({parameter: chosen.get(name) for name, parameter in PARAMETERS.items()})
-    overruled.update(chosen_file=file, light_record_file=chosen.get("light_file"))
-    return file, chosen
+    return uploaded or (example, example_options)
 
 
 def inputs_of(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:

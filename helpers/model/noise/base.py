@@ -96,12 +96,6 @@ class Noise:
         self, model: Model, prior: Prior, posterior: Callable[[Array], Array], rng: np.random.Generator
     ) -> tuple[Array, Array] | None:
         """The centre and Cholesky factor of a Gaussian near the posterior, if the prior is a poor place to start."""
-        return self.head_start(model, prior, posterior, rng)
-
-    def head_start(
-        self, model: Model, prior: Prior, posterior: Callable[[Array], Array], rng: np.random.Generator
-    ) -> tuple[Array, Array] | None:
-        """Release 0.3.0's name for `starting_distribution`. A subclass that defines it is still heard."""
         return None
 
 

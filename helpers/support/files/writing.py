@@ -68,11 +68,6 @@ def write_atomically(path: str | Path, content: bytes, overwrite: bool = True) -
     return path
 
 
-def write_table(path: str | Path, table: pd.DataFrame) -> Path:
-    """Write a table as CSV, and return its path."""
-    return write_atomically(path, as_csv(table))
-
-
 def as_csv(table: pd.DataFrame) -> bytes:
     """CSV in which text that a spreadsheet would run as a formula starts with an apostrophe."""
 

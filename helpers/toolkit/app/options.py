@@ -85,7 +85,7 @@ def checked(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def from_notebook(variables: Mapping[str, Any]) -> dict[str, Any]:
-    """The options among notebook 08's parameters. A copy from an earlier release lacks the newer ones."""
+    """The options among notebook 08's parameters."""
     values = {name: variables.get(parameter) for name, parameter in PARAMETERS.items()}
     if plain.given(values["depth"]) and values["energy"] == EXAMPLE_COLUMNS["energy"]:  # a default, not a choice
         del values["energy"]

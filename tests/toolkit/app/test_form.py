@@ -15,7 +15,6 @@ import pandas as pd
 import pytest
 
 from helpers.display.chapters import your_data
-from helpers.support import released_notebooks
 from helpers.support.files import origins
 from helpers.support.messages import Message
 from helpers.toolkit.app.form import Form
@@ -251,12 +250,11 @@ def test_one_click_on_an_example_gives_its_true_threshold(name, truths):
 def test_in_a_notebook_the_forms_choices_are_part_of_the_input(monkeypatch):
     form = upload(Form(), CASES / "survey_long_two_species.csv")
     monkeypatch.setattr("helpers.toolkit.app.form.notebook_form", lambda: form)
-    monkeypatch.setattr(released_notebooks, "chosen_in_form", {})
     found = set()
     for species in ("alga", "sponge"):
         press(form, "change", where=f"species={species}")
-        your_data.choose_data("", {})
-        found.add(origins.of_parameters(released_notebooks.inputs()))
+        chosen = your_data.choose_data("", {}, your_data.EXAMPLE)
+        found.add(origins.of_parameters(your_data.inputs_of(*chosen)))
     assert len(found) == 2
 
 

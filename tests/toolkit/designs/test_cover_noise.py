@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.special import expit, logit, softmax, xlogy
 
 import helpers as h
-from helpers.analysis.goodness_of_fit import predictive_means
+from helpers.analysis.goodness_of_fit import repeat_study
 from helpers.model.growth import find_model
 from helpers.model.posterior import Posterior
 from helpers.toolkit.designs import coreset
@@ -174,7 +174,7 @@ def test_emcee_predictive_checks_and_saved_fits_take_it(kind, noise, tmp_path):
     obs = survey(kind, 1)[0]
     fit = h.calibrate(obs, "linear", noise=noise, seed=1, particles=500, warn=False)
     assert h.cross_check(fit, walkers=48, steps=900).agrees
-    simulated = predictive_means(fit, 1, 300)
+    simulated = repeat_study(fit, 1, 300).simulated
     low, high = np.quantile(simulated, [0.01, 0.99], axis=1)
     assert simulated.min() >= 0
     assert np.mean((obs.mean >= np.floor(low)) & (obs.mean <= high)) > 0.8

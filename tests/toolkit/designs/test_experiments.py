@@ -9,8 +9,7 @@ from scipy.special import log_softmax, logsumexp, softmax
 from scipy.stats import multivariate_normal
 
 import helpers as h
-from helpers.analysis.goodness_of_fit import predictive_means
-from helpers.display.plots import against_time
+from helpers.analysis.goodness_of_fit import repeat_study
 from helpers.model.courses import Courses
 from helpers.model.growth import find_model
 from helpers.model.posterior import Posterior
@@ -220,7 +219,7 @@ def test_a_series_goes_all_the_way_to_a_report(tmp_path):
     assert answer.draws("r").std() > 1.5 * naive.samples["r"].std()
 
     loaded = h.load_fit(h.save_fit(answer.best, tmp_path / "fit.npz"))
-    np.testing.assert_array_equal(predictive_means(loaded, 1, 20), predictive_means(answer.best, 1, 20))
+    np.testing.assert_array_equal(repeat_study(loaded, 1, 20).simulated, repeat_study(answer.best, 1, 20).simulated)
     assert "growth curves" in answer.report(tmp_path / "report.html").read_text("utf-8")
 
 
@@ -307,4 +306,3 @@ def test_a_figure_says_how_many_levels_it_leaves_out():
     obs, _ = series(1, levels=np.geomspace(0.4, 3.5, 12), plots=1, visits=4)
     answer = answer_for(obs, models="geometric", particles=200)
     assert answer_figure(answer).get_suptitle() == "8 of the 12 energy levels are shown"
-    assert against_time(answer.best, most=5).get_suptitle() == "5 of the 12 energy levels are shown"

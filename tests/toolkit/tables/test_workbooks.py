@@ -10,7 +10,6 @@ import openpyxl
 import pytest
 
 import helpers as h
-from helpers.toolkit.app.upload import UploadForm
 from helpers.toolkit.tables import body
 from helpers.toolkit.tables.opening import read_table
 from tests.common import ROOT
@@ -109,15 +108,6 @@ def test_faults(tmp_path, edit, complaint):
 def test_a_hidden_sheet_is_read_only_by_name():
     assert h.read_observations(CASES / "survey_formats.xls", "light", "cover", sheet="OLD").mean.tolist() == [50, 60]
     assert read_table(CASES / "light_two_depth_sheets.xlsx", None, 2).sheet == "10m"
-
-
-def test_the_form_offers_the_sheets(tmp_path):
-    form, content = UploadForm(tmp_path), (CASES / "light_two_depth_sheets.xlsx").read_bytes()
-    about = {"name": "a.xlsx", "type": "", "size": len(content), "last_modified": dt.datetime.now()}
-    form.button.value = [about | {"content": memoryview(content)}]
-    assert form.sheet.options == ("", "5m", "10m") and "Choose one" in form.message.value
-    form.sheet.value = "10m"
-    assert form.menus["energy"].options == ("", "date", "light")
 
 
 @pytest.mark.parametrize(
