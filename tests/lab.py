@@ -90,8 +90,6 @@ def jupyterlab(folder):
         def open_notebook(number, run=True):
             path = notebooks.find(number, folder)
             book = nbformat.read(path, 4)
-            if number == "06":  # smaller studies: they do not touch the explorer
-                book.cells[1].source += "\nsurveys, design_surveys = 20, 5"
             nbformat.write(book, folder / path.name)
             for context in browser.contexts:
                 context.close()

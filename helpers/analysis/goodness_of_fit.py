@@ -11,8 +11,6 @@ from helpers.fitting.anova import FTest, f_test
 from helpers.fitting.fit import Fit
 from helpers.support.arrays import Array, Indices
 
-LackOfFit = FTest
-
 
 def lack_of_fit(fit: Fit) -> FTest:
     """The F test of whether group means miss the best curve by more than their replicates' scatter allows.

@@ -30,7 +30,7 @@ QUICK = {
     "03": {"particles": 400},
     "04": {"particles": 200},
     "05": {"particles": 200},
-    "06": {"particles": 200, "surveys": 20, "design_surveys": 5},
+    "06": {"particles": 200},
     "07": {"particles": 200, "years": 20},
 }
 # Every model meets 05, and each other notebook meets two that are unlike.

@@ -42,7 +42,7 @@ def test_the_example_prints_its_true_threshold_and_keeps_the_released_files(run,
         table = pd.read_csv(out / name)
         assert [column for column in table if column in columns] == columns and table.simulated.all(), name
     assert pd.read_csv(out / "comparison.csv").leave_out_score.notna().all()
-    fits = {f"fit_{model}_{noise}.npz" for model in h.MODELS for noise in ("pooled", "site", "cover")}
+    fits = {f"fit_{model}_cover.npz" for model in h.MODELS}
     assert {path.name for path in out.iterdir()} >= {*fits, "fits.png", "predictive_check.png", "dates.png"}
 
 

@@ -11,22 +11,16 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from helpers.analysis.comparison import averaged_threshold
 from helpers.analysis.goodness_of_fit import repeat_study
 from helpers.display import plots, style, widgets
 from helpers.fitting.fit import Fit
-from helpers.model.noise import find_noise
 from helpers.observed.light import LIGHT_UNIT
 from helpers.observed.observations import Observations
-from helpers.support.arrays import Array
-from helpers.support.files.results import Results
 from helpers.support.resources import DATA
 from helpers.toolkit.answer import Answer
 from helpers.toolkit.app import study as studies
 from helpers.toolkit.app.options import OPTIONS, PARAMETERS
-from helpers.toolkit.report import drawing, figures, outputs
-from helpers.toolkit.report.tables import parameters_table
-from helpers.toolkit.threshold.gaussian_comparison import Gaussian
+from helpers.toolkit.report import drawing, figures
 from helpers.toolkit.threshold.levels import energy_to_reach
 from helpers.toolkit.wording import amount, ends_of, odds
 
@@ -34,12 +28,6 @@ EXAMPLE = DATA / "simulated_quadrats.csv"
 MOST_COLUMNS = 4
 MOST_BARS = 30
 REPEATS = 300
-LIKELIHOODS = {
-    "cover": "Bounded cover, with a random effect for each site",
-    "abundance": "Abundance, with a random effect for each site",
-    "pooled": "Gaussian, with every measurement independent",
-    "site": "Gaussian, with a random effect for each site",
-}
 
 
 def choose_data(data_file: str, options: Mapping[str, Any], example: Path) -> tuple[Path, Mapping[str, Any]]:
@@ -151,25 +139,6 @@ def dates_figure(answer: Answer, daily: pd.Series | None) -> Figure:
     draws["Averaged"] = answer.E_c
     plots.date_intervals(intervals, {name: answer.to_dose * E_c for name, E_c in draws.items()}, light)
     return figure
-
-
-def noises_table(answer: Answer, gaussian: Gaussian) -> pd.DataFrame:
-    """The threshold under each noise, averaged over the shapes."""
-    draws: dict[str, Array] = {answer.noise: answer.as_recorded}
-    for fits in filter(None, [gaussian.plain, gaussian.with_sites]):
-        draws.setdefault(next(iter(fits.values())).noise, averaged_threshold(fits.values()))
-    names = [LIKELIHOODS.get(noise) or find_noise(noise).description.partition(" (")[0] for noise in draws]
-    found = [answer.design.axis.interval(E_c) for E_c in draws.values()]
-    return pd.DataFrame({"Likelihood": [name[0].upper() + name[1:] for name in names], "Threshold": found})
-
-
-def save_gaussian(out: Results, answer: Answer, gaussian: Gaussian, label: str) -> None:
-    others = [fit for fit in (*gaussian.plain.values(), *gaussian.with_sites.values()) if fit.noise != answer.noise]
-    outputs.keep(out, others, label)
-    if gaussian.with_sites:
-        table = parameters_table(answer, gaussian.with_sites)
-        table = table.assign(group=label) if label else table
-        out.table("parameters_site_effect.csv", table, answer.observations.simulated)
 
 
 def explorer(answer: Answer) -> widgets.Explorer:
