@@ -1,37 +1,31 @@
 """Energy-dependent sigmoid growth models, their calibration, and the thresholds they imply.
 
-The names here are the stable interface. Those that reproduce the paper are loaded at once. Those of the toolkit, which
-reads and analyses other people's data, are loaded when they are first used, and so are forecasts, saved fits and
-parallel fits.
+The names here are the stable interface.
 """
 
 from importlib.metadata import version
-from typing import TYPE_CHECKING, Any
 
 from helpers.analysis.comparison import compare
+from helpers.analysis.forecasting import forecast
 from helpers.analysis.tipping import tipping_point
 from helpers.casey import casey_light, casey_observations
 from helpers.errors import DataWarning, FitWarning, InputError, SamplerError
 from helpers.fitting.calibration import calibrate
 from helpers.fitting.ensemble import cross_check
 from helpers.fitting.fit import Fit
+from helpers.fitting.parallel import calibrate_many
+from helpers.fitting.store import load_fit, save_fit
 from helpers.model.dynamics import simulate
 from helpers.model.growth import MODELS, Model
 from helpers.model.noise import Noise
 from helpers.observed.light import Light
 from helpers.observed.light_curves import light_from_daily, light_from_latitude
 from helpers.observed.observations import Observations
-from helpers.support import lazy_names
-
-if TYPE_CHECKING:
-    from helpers.analysis.forecasting import forecast
-    from helpers.fitting.parallel import calibrate_many
-    from helpers.fitting.store import load_fit, save_fit
-    from helpers.toolkit.answer import Answer, find_threshold
-    from helpers.toolkit.groups import Answers, find_thresholds
-    from helpers.toolkit.reading.ice import read_ice
-    from helpers.toolkit.reading.loggers import read_light
-    from helpers.toolkit.reading.observation_tables import read_groups, read_observations
+from helpers.toolkit.answer import Answer, find_threshold
+from helpers.toolkit.groups import Answers, find_thresholds
+from helpers.toolkit.reading.ice import read_ice
+from helpers.toolkit.reading.loggers import read_light
+from helpers.toolkit.reading.observation_tables import read_groups, read_observations
 
 __version__ = version("energy-sigmoid")
 __all__ = [
@@ -67,13 +61,3 @@ __all__ = [
     "simulate",
     "tipping_point",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    if name not in lazy_names.PUBLIC:
-        raise AttributeError(f"module 'helpers' has no attribute {name!r}")
-    return lazy_names.load(lazy_names.PUBLIC[name])
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *lazy_names.PUBLIC})

@@ -16,7 +16,7 @@ from helpers.errors import FitWarning, InputError, SamplerError, one_of, whole
 from helpers.fitting.diagnostics import diagnose
 from helpers.fitting.fit import Fit
 from helpers.model.growth import Model
-from helpers.model.noise import NOISES, Noise
+from helpers.model.noise import Noise, built_in_noises
 from helpers.model.posterior import Posterior
 from helpers.observed.observations import Observations
 from helpers.sampler.smc import PRESETS, Result, Settings, sample
@@ -126,7 +126,7 @@ def fit_posterior(posterior: Posterior, seed: int, settings: Settings, progress:
         stages=tuple(result.stages),
         warnings=tuple(diagnose(posterior, samples, result)),
         versions=_versions(),
-        own_noise=None if posterior.noise in NOISES else type(posterior.noise_model),
+        own_noise=None if posterior.noise in built_in_noises() else type(posterior.noise_model),
     )
 
 

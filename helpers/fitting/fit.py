@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from helpers.errors import FitWarning, InputError, in_range, one_of
 from helpers.fitting.inversion import least_to_reach, threshold_of
 from helpers.model.growth import Model, as_energy
-from helpers.model.noise import NOISES, Noise, find_noise
+from helpers.model.noise import Noise, built_in_noises, find_noise
 from helpers.model.posterior import Posterior
 from helpers.model.predictions import prediction_for
 from helpers.observed.observations import Observations
@@ -79,7 +79,7 @@ class Fit:
     @property
     def noise_model(self) -> type[Noise]:
         """The noise that `noise` names."""
-        if self.own_noise is None and self.noise not in NOISES:
+        if self.own_noise is None and self.noise not in built_in_noises():
             raise InputError(f"{self.noise!r} is your own noise. To use it again, pass it to load_fit as noise=.")
         return self.own_noise or find_noise(self.noise)
 

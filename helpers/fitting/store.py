@@ -4,7 +4,6 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Iterator
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,11 +13,10 @@ import numpy as np
 from helpers.errors import InputError
 from helpers.fitting.fit import Fit, checked_fit
 from helpers.model.growth import CLASSICAL, NAMED, Model, find_model
-from helpers.model.noise import NOISES, Noise
+from helpers.model.noise import Noise, built_in_noises
 from helpers.model.priors import OWN_PRIORS
 from helpers.observed.observations import Observations
 from helpers.sampler.smc import Settings, Stage
-from helpers.support import lazy_names
 from helpers.support.arrays import Values
 from helpers.support.files.writing import safe_name, write_atomically
 
@@ -186,14 +184,15 @@ def _decode(priors: dict[str, Any]) -> dict[str, Any]:
     return {name: one(prior) for name, prior in priors.items()}
 
 
-def _built_in() -> Iterator[tuple[str, Model]]:
-    """Each curve, with the key that it is saved under. The toolkit's are loaded only if the search gets that far."""
-    yield from (NAMED | CLASSICAL).items()
-    yield from lazy_names.load(lazy_names.SAVED_CURVES).items()
+def _built_in() -> dict[str, Model]:
+    """Each curve, by the key that it is saved under."""
+    from helpers.toolkit.designs import catalogue  # which builds on this package
+
+    return NAMED | CLASSICAL | catalogue.BY_SAVED_NAME
 
 
 def _key_of(model: Model) -> str | None:
-    return next((key for key, known in _built_in() if known == model), None)
+    return next((key for key, known in _built_in().items() if known == model), None)
 
 
 def _model(saved: dict[str, Any], given: Model | None) -> Model:
@@ -210,14 +209,10 @@ def _model(saved: dict[str, Any], given: Model | None) -> Model:
 
     if not saved["built_in"]:
         return Model(saved["name"], absent, absent, absent, strict=saved.get("strict", True))
-    wanted = saved.get("key", saved["name"])
-    for key, model in _built_in():
-        if key == wanted:
-            return model
-    raise KeyError(wanted)
+    return _built_in()[saved.get("key", saved["name"])]
 
 
 def _own_noise(name: str, given: type[Noise] | None) -> type[Noise] | None:
     if given is not None and given.name != name:
         raise InputError(f"This fit was made with the noise {name!r}, not {given.name!r}.")
-    return None if name in NOISES else given
+    return None if name in built_in_noises() else given

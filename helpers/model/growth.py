@@ -18,7 +18,6 @@ from helpers.errors import InputError, one_of
 from helpers.model import parts, steady_states
 from helpers.model.priors import POSITIVE, LogUniform
 from helpers.observed.observations import Observations
-from helpers.support import lazy_names
 from helpers.support.arrays import Array, Mask, Values
 
 Part = Callable[..., Values]
@@ -418,10 +417,9 @@ def find_model(model: str | Model) -> Model:
     """A model, from itself, its name, or a reference to a file such as 'my_models.py:monod'."""
     if isinstance(model, Model):
         return model
-    known = NAMED | CLASSICAL
-    if model in list(known):
-        return known[model]
-    known |= lazy_names.load(lazy_names.CURVES)
+    from helpers.toolkit.designs import catalogue  # which builds on this module
+
+    known = NAMED | CLASSICAL | catalogue.CURVES
     if ".py" not in str(model).lower():
         return known[one_of("model", model, known)]
     return _from_file(model, known)

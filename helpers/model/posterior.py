@@ -8,7 +8,7 @@ import numpy as np
 
 from helpers.errors import InputError, one_of
 from helpers.model.growth import MEANINGS, NAMED, Model, find_model
-from helpers.model.noise import NOISES, Noise, find_noise, prepared
+from helpers.model.noise import Noise, built_in_noises, find_noise, prepared
 from helpers.model.predictions import prediction_for
 from helpers.model.priors import Prior
 from helpers.observed.observations import Observations
@@ -131,7 +131,7 @@ def check_names(asked: Mapping[str, Any] | None, names: Iterable[str]) -> None:
     if asked is not None and not isinstance(asked, Mapping):
         raise InputError(f"priors must map names to priors, such as {{'E_c': (0, 5)}}, not {asked!r}.")
     known = dict.fromkeys([*names, *MEANINGS, "beta"])
-    for noise in NOISES:  # the toolkit's come last, and are loaded only if a name is still unknown
+    for noise in built_in_noises():
         if known.keys() >= set(asked or ()):
             return
         known |= dict.fromkeys(find_noise(noise).parameters)

@@ -10,20 +10,25 @@ from helpers.errors import InputError, one_of
 from helpers.model.noise.base import Noise
 from helpers.model.noise.gaussian import Censored, LogNormal, Pooled, SiteOffsets
 from helpers.observed.observations import Observations
-from helpers.support import lazy_names
 
 GAUSSIAN = {noise.name: noise for noise in (Pooled, SiteOffsets, Censored, LogNormal)}
-NOISES = (*GAUSSIAN, *lazy_names.NOISES)
+
+
+def built_in_noises() -> dict[str, type[Noise]]:
+    """Every noise that `noise=` can name: the Gaussian ones, and the toolkit's."""
+    from helpers.toolkit.designs import catalogue  # which builds on this package
+
+    return {**GAUSSIAN, **catalogue.NOISES}
 
 
 def find_noise(noise: str | type[Noise]) -> type[Noise]:
     """A noise, from its name or itself."""
+    known = built_in_noises()
     if isinstance(noise, type) and issubclass(noise, Noise):
-        if noise.name in NOISES and noise is not find_noise(noise.name):
+        if known.get(noise.name, noise) is not noise:
             raise InputError(f"The name {noise.name!r} belongs to a built-in noise. Give yours a `name` of its own.")
         return noise
-    name = one_of("noise", noise, NOISES)
-    return GAUSSIAN[name] if name in GAUSSIAN else lazy_names.load(lazy_names.NOISES[name])
+    return known[one_of("noise", noise, known)]
 
 
 def prepared(noise: type[Noise], obs: Observations) -> Noise:

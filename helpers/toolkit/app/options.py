@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from helpers.errors import InputError, one_of
-from helpers.model.noise import NOISES
+from helpers.model.noise import built_in_noises
 from helpers.observed.observations import Observations
 from helpers.support.messages import Mention, Message, parts_of, spelt
 from helpers.toolkit.reading.survey_options import COLUMNS, MEASURES, ROWS, UNITS, Option
@@ -45,7 +45,7 @@ ICE = {
 }
 FITTING = {
     "models": Option("Curve shapes", "such as: step, linear, geometric"),
-    "noise": Option("Noise", "by default, chosen from the data", choices=tuple(NOISES)),
+    "noise": Option("Noise", "by default, chosen from the data", choices=tuple(built_in_noises())),
     "priors": Option("Priors", "such as: E_c: [0, 60], K: 100"),
     "light_error": Option("Error of each light", "relative, so 0.1 is 10%; 0 if it was set exactly", number=True),
     "level": Option("Level of response", "in its own unit, whose energy is wanted too", number=True),

@@ -10,7 +10,7 @@ import pandas as pd
 
 from helpers.errors import DataWarning, InputError, one_of, whole
 from helpers.model.growth import NAMED
-from helpers.model.noise import NOISES
+from helpers.model.noise import built_in_noises
 from helpers.observed.light import Light, day_of_year
 from helpers.observed.light_curves import light_from_daily, light_from_latitude
 from helpers.observed.observations import Observations
@@ -103,7 +103,7 @@ def _value(given: Mapping[str, Any], name: str) -> Any:
 def fit_choices(given: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of `find_threshold` among the options. Raises InputError for one that no data could make good."""
     if isinstance(given.get("noise"), str):
-        one_of("noise", given["noise"], NOISES)
+        one_of("noise", given["noise"], built_in_noises())
     choices = {"noise": given.get("noise"), "priors": priors_from(given.get("priors"))}
     if "models" in given:
         choices["models"] = names_from("models", given["models"], NAMED | CURVES)

@@ -1,10 +1,16 @@
-"""Every built-in curve that the library does not know, by the key under which a fit of it is saved."""
+"""The toolkit's noises and curves, by name. This is all that the science looks up in the toolkit.
+
+`NOISES` and `CURVES` are what `noise=` and `model=` take, and `BY_SAVED_NAME` is what a saved fit may name.
+"""
 
 from helpers.model.growth import NAMED
+from helpers.toolkit.designs.cover_noise import Abundance, Cover
 from helpers.toolkit.designs.curves import CURVES
+from helpers.toolkit.designs.experiment_noise import Plots, Studies
 from helpers.toolkit.designs.rivals import GROWTH_RIVALS, LOSSLESS, RATE_RIVALS, RIVALS
 from helpers.toolkit.designs.unknown_attenuation import by_depth_alone
 
+NOISES = {noise.name: noise for noise in (Cover, Abundance, Plots, Studies)}
 BY_SAVED_NAME = {
     **CURVES,
     **RIVALS,
