@@ -8,10 +8,10 @@ import pytest
 
 import helpers as h
 from helpers.support.files import results
+from helpers.toolkit.cli import main
 from helpers.toolkit.designs import experiment_noise
 from helpers.toolkit.designs.repeated import Moments
 from helpers.toolkit.run import batch_row, notebooks
-from helpers.toolkit.run.cli import main
 from tests import archives
 from tests.common import ROOT
 

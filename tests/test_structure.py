@@ -21,17 +21,9 @@ LAYERS = [
     "fitting",
     "analysis",
     "casey",
+    "style",
+    "toolkit",
     "display",
-    "toolkit.wording toolkit.tables",
-    "toolkit.reading",
-    "toolkit.designs",
-    "toolkit.threshold",
-    "toolkit.app.options",
-    "toolkit.report",
-    "toolkit.answer toolkit.groups",
-    "toolkit.app",
-    "display.chapters",
-    "toolkit.run",
 ]
 CATALOGUE = "toolkit.designs.catalogue"  # where the science looks up a noise or a curve by name
 PLACES = {part: place for place, layer in enumerate(LAYERS) for part in layer.split()}
@@ -67,7 +59,7 @@ IMPORTS = {name: imported_by(path.read_text("utf-8")) for name, path in FILES.it
 def layer(module):
     """The face of the package, whose name here is empty, stands just under the notebooks' own modules."""
     if not module:
-        return len(LAYERS) - 2.5
+        return PLACES["toolkit"]
     parts = [part for part in PLACES if f"{module}.".startswith(f"{part}.")]
     return PLACES[max(parts, key=len)]
 
@@ -97,7 +89,13 @@ def test_imports_point_one_way():
 
 def test_the_top_of_the_package_shows_the_science():
     science = {"model", "sampler", "fitting", "observed", "analysis", "casey"}
-    assert {name.split(".")[0] for name in FILES if name} == science | {"display", "errors", "support", "toolkit"}
+    assert {name.split(".")[0] for name in FILES if name} == science | {
+        "display",
+        "errors",
+        "style",
+        "support",
+        "toolkit",
+    }
 
 
 def public_functions():

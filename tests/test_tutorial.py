@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.toolkit.run.cli import main
+from helpers.toolkit.cli import main
 from tests.common import FIELD, ROOT, needs_field_data
 from tests.reports import words_of
 

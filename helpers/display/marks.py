@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 
 from helpers.display import pictures
 from helpers.display.plots import band_edges
-from helpers.display.style import ACCENT, GREY, INK, label_points, literal, pixels, png
 from helpers.observed.light import YEAR, Light
 from helpers.observed.observations import Observations
+from helpers.style import ACCENT, GREY, INK, label_points, literal, pixels, png
 from helpers.support.arrays import Array, Values
 
 Mark = dict[str, Any]

@@ -14,10 +14,10 @@ from matplotlib.figure import Figure
 
 from helpers.display import lab
 from helpers.display.headings import in_words
-from helpers.display.style import pixels, png, svg, use_style
 from helpers.display.tables import laid_out
 from helpers.errors import DataWarning, FitWarning, whole
 from helpers.sampler.smc import Settings
+from helpers.style import pixels, png, svg, use_style
 from helpers.support import kernel
 from helpers.support.files import origins
 from helpers.support.files.results import Results

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from helpers.display.style import INK, literal
+from helpers.style import INK, literal
 
 Part = dict[str, Any]
 SHOWN_WIDTH = 560  # pixels on a screen, as in explorer.js

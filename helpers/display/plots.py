@@ -13,11 +13,21 @@ from matplotlib.markers import CARETLEFTBASE
 
 from helpers.analysis.dates import threshold_days
 from helpers.analysis.goodness_of_fit import repeat_study
-from helpers.display.style import ACCENT, DOSE, GREY, INK, date_axis, label_points, literal, with_unit
 from helpers.fitting.fit import Fit
 from helpers.model.growth import Equilibrium, Model
 from helpers.observed.light import YEAR, Light
 from helpers.observed.observations import Observations
+from helpers.style import (
+    ACCENT,
+    DOSE,
+    GREY,
+    INK,
+    date_axis,
+    energy_label,
+    label_points,
+    literal,
+    response_label,
+)
 from helpers.support.arrays import Array, Values
 
 SYMBOLS = {"E_c": "$E_c$", "E_sat": "$E_{sat}$", "E_half": "$E_{half}$", "N0": "$N_0$", "sigma": "σ", "tau": "τ"}
@@ -26,14 +36,6 @@ BAND_DRAWS = 1000
 
 def title_of(model: Model) -> str:
     return literal(model.name[:1].upper() + model.name[1:])
-
-
-def energy_label(obs: Observations) -> str:
-    return with_unit(obs.energy_name, obs.energy_unit)
-
-
-def response_label(obs: Observations) -> str:
-    return with_unit(obs.response_name, obs.response_unit)
 
 
 def parameter_label(name: str, fit: Fit) -> str:

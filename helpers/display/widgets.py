@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from helpers.display import lab
-from helpers.display.style import png
 from helpers.errors import InputError, SamplerError
 from helpers.observed.light import YEAR, Light
+from helpers.style import png
 
 WIDTH = 902  # pixels, of an explorer's figure
 

@@ -4,7 +4,8 @@ import matplotlib.pyplot as plt
 from scipy import stats
 
 import helpers as h
-from helpers.display import plots, style
+from helpers import style
+from helpers.display import plots
 from tests.common import ROOT
 from tests.recovery import recovery_study
 

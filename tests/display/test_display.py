@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 import helpers as h
-from helpers.display import live, marks, pictures, plots, style, widgets
+from helpers import style
+from helpers.display import live, marks, pictures, plots, widgets
 from helpers.display.chapters import seabed
 from helpers.display.headings import in_words
 from helpers.display.page import Page

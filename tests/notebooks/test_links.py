@@ -5,7 +5,7 @@ import re
 import nbformat
 import pytest
 
-from helpers.toolkit.run.cli import main
+from helpers.toolkit.cli import main
 from tests import lab
 from tests.common import ROOT
 

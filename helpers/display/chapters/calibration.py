@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from helpers import style
 from helpers.analysis.simulation import simulate_survey
-from helpers.display import plots, style, widgets
+from helpers.display import plots, widgets
 from helpers.fitting.calibration import calibrate
 from helpers.fitting.ensemble import CrossCheck
 from helpers.fitting.fit import Fit

@@ -10,8 +10,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from helpers import style
 from helpers.analysis.forecasting import Forecast, forecast
-from helpers.display import plots, style, widgets
+from helpers.display import plots, widgets
 from helpers.errors import FitWarning
 from helpers.fitting.fit import Fit
 from helpers.observed.light import Light

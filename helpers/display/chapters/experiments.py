@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from helpers.display import style, widgets
+from helpers import style
+from helpers.display import widgets
 from helpers.model.dynamics import simulate
 from helpers.model.growth import GEOMETRIC
 from helpers.observed.light import LIGHT_UNIT

@@ -9,7 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from helpers.display import live, marks, plots, style
+from helpers import style
+from helpers.display import live, marks, plots
 from helpers.fitting.fit import Fit
 from helpers.observed.light import YEAR, Light
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from helpers import casey
+from helpers import casey, style
 from helpers.analysis.tipping import tipping_point
-from helpers.display import live, marks, plots, style
+from helpers.display import live, marks, plots
 from helpers.fitting.calibration import calibrate
 from helpers.observed.light import YEAR, Light
 from helpers.observed.observations import Observations

@@ -6,8 +6,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
+from helpers import style
 from helpers.analysis.tipping import Tipping
-from helpers.display import live, marks, plots, style
+from helpers.display import live, marks, plots
 from helpers.fitting.fit import Fit
 from helpers.fitting.profile_likelihood import Profile
 from helpers.model.growth import Model, call

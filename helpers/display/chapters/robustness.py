@@ -6,7 +6,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
-from helpers.display import live, marks, plots, style
+from helpers import style
+from helpers.display import live, marks, plots
 from helpers.fitting.fit import Fit
 from helpers.observed.light import YEAR, Light
 from helpers.support.arrays import Array

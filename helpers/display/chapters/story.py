@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from helpers.display import live, marks, pictures
 from helpers.display.chapters.seabed import Boulder, boulders, oval
 from helpers.display.pictures import Part, shape, stroke, text
-from helpers.display.style import ACCENT, INK
 from helpers.observed.light import YEAR, Light
+from helpers.style import ACCENT, INK
 from helpers.support.arrays import Array
 
 WIDTH, HEIGHT = 720, 712

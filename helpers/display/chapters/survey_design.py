@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from helpers.display import style, widgets
+from helpers import style
+from helpers.display import widgets
 from helpers.errors import InputError
 from helpers.model.growth import GEOMETRIC
 from helpers.observed.light import LIGHT_UNIT

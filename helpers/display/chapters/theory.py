@@ -8,7 +8,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
-from helpers.display import live, marks, plots, style
+from helpers import style
+from helpers.display import live, marks, plots
 from helpers.errors import FitWarning
 from helpers.model import parts
 from helpers.model.dynamics import simulate

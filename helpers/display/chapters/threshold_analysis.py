@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import softmax
 
-from helpers.display import style, widgets
+from helpers import style
+from helpers.display import widgets
 from helpers.support.arrays import Array, Indices
 
 Curve = Callable[[Array], Array]  # from light to cover, as a share

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from helpers import casey
+from helpers import casey, style
 from helpers.analysis.dates import threshold_dates
 from helpers.analysis.tipping import Tipping
-from helpers.display import live, marks, plots, style, widgets
+from helpers.display import live, marks, plots, widgets
 from helpers.fitting.calibration import refit
 from helpers.fitting.fit import Fit
 from helpers.observed.light import YEAR, Light

@@ -11,8 +11,9 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from helpers import style
 from helpers.analysis.goodness_of_fit import repeat_study
-from helpers.display import plots, style, widgets
+from helpers.display import plots, widgets
 from helpers.fitting.fit import Fit
 from helpers.observed.light import LIGHT_UNIT
 from helpers.observed.observations import Observations

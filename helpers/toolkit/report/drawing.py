@@ -5,9 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator
 
 from helpers.analysis.dates import INTERVAL
-from helpers.display import plots
-from helpers.display.style import ACCENT, GREY, INK, with_unit
 from helpers.observed.observations import Observations
+from helpers.style import ACCENT, GREY, INK, energy_label, response_label, with_unit
 from helpers.support.arrays import Array, Indices, Values
 from helpers.toolkit.designs.axis import Axis
 from helpers.toolkit.report.labels import ACROSS, UP, folded
@@ -58,7 +57,7 @@ def set_axis(ax: Axes, obs: Observations, lowest: float = np.inf) -> Array:
         water = " in water of the median clarity" if axis.waters_differ else ""
         ax.set_xlabel(folded(with_unit(split_unit(axis.depth_label)[0] + water, "m"), ACROSS))
         return energy
-    ax.set_xlabel(folded(plots.energy_label(obs), ACROSS))
+    ax.set_xlabel(folded(energy_label(obs), ACROSS))
     if not is_logarithmic(obs, lowest):
         ax.set_xlim(-0.02 * top, top)
         return np.linspace(0, top, 200)
@@ -97,7 +96,7 @@ def draw_data(ax: Axes, obs: Observations, lowest: float = np.inf, color: str = 
         faint = float(np.clip(300 / len(obs.n), 0.08, 0.5))
         ax.plot(x, obs.mean, ".", color=GREY, ms=4, mew=0, alpha=faint, zorder=0, rasterized=len(x) > 2000)
         ax.plot(_means(obs, part, x), _means(obs, part, obs.mean), "o", color=color, ms=3, label="Data")
-    ax.set_ylabel(folded(plots.response_label(obs), UP))
+    ax.set_ylabel(folded(response_label(obs), UP))
     return energy
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from helpers.display.style import ACCENT, GREY, INK, with_unit
 from helpers.fitting.fit import Fit
+from helpers.style import ACCENT, GREY, INK, with_unit
 from helpers.support.arrays import Array
 from helpers.toolkit.designs import design_of
 from helpers.toolkit.designs.sampling_unit import unit_of

@@ -7,11 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from helpers.display.plots import response_label
-from helpers.display.style import GREY, INK, literal
 from helpers.model.courses import Courses
 from helpers.model.dynamics import simulate
 from helpers.observed.observations import Observations, names_plots
+from helpers.style import GREY, INK, literal, response_label
 from helpers.support.arrays import Array, Mask
 from helpers.toolkit.designs.sampling_unit import unit_of
 from helpers.toolkit.report.drawing import (

@@ -142,7 +142,7 @@ def groups_figure(answers: Estimates[Estimate]) -> "Figure":
 def intervals_figure(entries: Sequence[Entry], unit: str) -> "Figure":
     from matplotlib.figure import Figure
 
-    from helpers.display.style import GREY, literal, with_unit
+    from helpers.style import GREY, literal, with_unit
     from helpers.toolkit.report.drawing import CURVE, plain_ticks
     from helpers.toolkit.report.labels import folded
 

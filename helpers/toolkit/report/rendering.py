@@ -41,7 +41,7 @@ def our_style() -> Iterator[None]:
     """The caller's matplotlib settings are left alone."""
     import matplotlib as mpl
 
-    from helpers.display.style import use_style
+    from helpers.style import use_style
 
     with mpl.rc_context(), warnings.catch_warnings():
         use_style()

@@ -84,7 +84,7 @@ def change_figure(points: Sequence[Point], result: MainResult, parameter: str, a
     """
     from matplotlib.figure import Figure
 
-    from helpers.display.style import literal
+    from helpers.style import literal
 
     dates = result.read is date
     points = _in_one_season(points) if dates else points
@@ -172,7 +172,7 @@ def _scale_axis(ax: "Axes", positions: dict[str, float], is_log: bool) -> None:
 
 def _names_axis(ax: "Axes", names: Sequence[str], ruled: bool) -> None:
     """A row for each name, from the top down. A rule between rows shows which series belong to which."""
-    from helpers.display.style import literal
+    from helpers.style import literal
 
     ax.set_yticks(range(len(names)), [literal(_wrapped(name)) for name in names])
     ax.set_ylim(len(names) - 0.5, -0.5)
@@ -210,7 +210,7 @@ def _in_one_season(points: Sequence[Point]) -> list[Point]:
 
 def _styles(all_series: Sequence[Series]) -> dict[Series, dict[str, str]]:
     """A colour for each value of the first name, and a marker for each combination of the others."""
-    from helpers.display.style import COLOURS
+    from helpers.style import COLOURS
 
     firsts = _distinct(series[:1] for series in all_series)
     colours = {first: COLOURS[first[0][1]] for first in firsts if first and first[0][1] in COLOURS}  # the models' own
@@ -226,7 +226,7 @@ def _styles(all_series: Sequence[Series]) -> dict[Series, dict[str, str]]:
 def _legend(figure: "Figure", styles: dict[Series, dict[str, str]], across: int) -> None:
     from matplotlib.lines import Line2D
 
-    from helpers.display.style import literal
+    from helpers.style import literal
 
     labels = [", ".join(f"{name} = {value}" for name, value in series) for series in styles]
     if any(labels):

@@ -9,8 +9,8 @@ import pytest
 from helpers.toolkit.app import options, parameters_cell
 from helpers.toolkit.app.form import Form
 from helpers.toolkit.app.study import read_study
+from helpers.toolkit.cli import main
 from helpers.toolkit.run import notebooks, planning
-from helpers.toolkit.run.cli import main
 from tests import app
 from tests.field_files import CASES, assert_clean
 from tests.toolkit.app.test_form import needs_chromium, press, upload

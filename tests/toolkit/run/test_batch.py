@@ -14,9 +14,9 @@ import pytest
 
 import helpers as h
 from helpers.support.resources import DATA
+from helpers.toolkit.cli import main
 from helpers.toolkit.run.batch import plan
 from helpers.toolkit.run.batch_pages import notebook_report
-from helpers.toolkit.run.cli import main
 from tests.reports import stands_alone, stated, words_of
 
 

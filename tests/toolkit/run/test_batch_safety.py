@@ -13,9 +13,9 @@ import pytest
 from helpers.observed.light import day_of_year
 from helpers.support.files.results import NOTICE
 from helpers.support.resources import DATA
+from helpers.toolkit.cli import main
 from helpers.toolkit.run import notebooks
 from helpers.toolkit.run.batch import plan
-from helpers.toolkit.run.cli import main
 from tests.toolkit.run.test_batch import summary
 
 HERE = ["--workers", "1"]

@@ -19,8 +19,8 @@ import helpers as h
 from helpers.support.files.results import EARLIER, NOTICE
 from helpers.toolkit.app.options import OPTIONS, PARAMETERS, flag
 from helpers.toolkit.app.study import LIGHT_OPTIONS, read_study
+from helpers.toolkit.cli import main
 from helpers.toolkit.run import notebooks
-from helpers.toolkit.run.cli import main
 from tests.common import ROOT
 from tests.reports import CASES, QUICK, SURVEY, TRUTH, averaged, flat, four_groups, stated, words_of
 
@@ -82,7 +82,7 @@ def test_a_label_is_never_respelt_as_a_flag(tmp_path, capsys):
 
 
 def test_the_command_loads_no_jupyter():
-    code = "import sys, helpers.toolkit.run.cli, helpers.toolkit.report.outputs; sys.exit('zmq' in sys.modules)"
+    code = "import sys, helpers.toolkit.cli, helpers.toolkit.report.outputs; sys.exit('zmq' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
@@ -208,7 +208,7 @@ def test_the_version_is_the_projects(capsys):
 
 
 def test_importing_the_commands_blocks_no_other_module():
-    code = "import sys, helpers.toolkit.run.cli, helpers.toolkit.run.batch; print(sys.modules.get('rfc3987_syntax', 0))"
+    code = "import sys, helpers.toolkit.cli, helpers.toolkit.run.batch; print(sys.modules.get('rfc3987_syntax', 0))"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.strip() != "None"
 

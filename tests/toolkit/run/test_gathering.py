@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from helpers.toolkit.cli import main
 from helpers.toolkit.run import changes, notebooks
-from helpers.toolkit.run.cli import main
 from helpers.toolkit.run.main_results import MAIN_RESULTS
 from tests.reports import words_of
 from tests.test_released import COLUMNS

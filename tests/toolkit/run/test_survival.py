@@ -18,8 +18,8 @@ import pytest
 
 import helpers as h
 from helpers.support.files.results import NOTICE
+from helpers.toolkit.cli import main
 from helpers.toolkit.run import notebooks, own_kernel
-from helpers.toolkit.run.cli import main
 from tests.toolkit.run.test_batch import summary
 
 posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")

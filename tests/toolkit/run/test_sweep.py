@@ -9,8 +9,8 @@ import pytest
 
 from helpers.support.files.results import EARLIER, NOTICE
 from helpers.support.text_parameters import names_from
+from helpers.toolkit.cli import main
 from helpers.toolkit.run import notebooks
-from helpers.toolkit.run.cli import main
 from helpers.toolkit.run.planning import plan
 from helpers.toolkit.run.sweep import plan_sweep
 from tests.common import ROOT

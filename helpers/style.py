@@ -21,6 +21,7 @@ from matplotlib.transforms import Bbox
 
 from helpers.model.growth import NAMED, Model
 from helpers.observed.light import LIGHT_UNIT, YEAR, Light
+from helpers.observed.observations import Observations
 from helpers.support.arrays import Values
 
 # From Okabe and Ito's colour-blind-safe palette, like the models' own colours.
@@ -92,6 +93,14 @@ def with_unit(name: str, unit: str) -> str:
     is_known = unit not in ("", "its own units", "per unit of time")
     is_named = unit == name or f"({unit})" in name or f"[{unit}]" in name or (unit == "%" and "%" in name)
     return literal(f"{name} ({unit})" if is_known and not is_named else name)
+
+
+def energy_label(obs: Observations) -> str:
+    return with_unit(obs.energy_name, obs.energy_unit)
+
+
+def response_label(obs: Observations) -> str:
+    return with_unit(obs.response_name, obs.response_unit)
 
 
 class _Label(Annotation):
