@@ -6,6 +6,9 @@ channels:
 dependencies:
   - python>=3.11
   - anywidget>=0.9.13
+  - babel>=2.12
+  - charset-normalizer>=3.3
+  - click>=8.1
   - cloudpickle>=3.0
   - emcee>=3.1.6
   - filelock>=3.13
@@ -38,5 +41,6 @@ dependencies:
   - xlrd>=2.0.1
   - pip
   - pip:
+      - clevercsv>=0.8.2
       - python-calamine>=0.12 # conda-forge may have only older versions
       - --editable .

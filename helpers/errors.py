@@ -3,24 +3,47 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from helpers.support.messages import options_in
 
 
-class InputError(ValueError):
-    """Something the user supplied cannot be used. The message names the cause.
+class WayOut(NamedTuple):
+    """One answer to a question about a user's input.
 
     Attributes:
-        message: The text, which is a `Message` if it mentions options.
-        options: The options that would settle it, so that a form can show their controls: those that were passed,
-            and those that the message mentions.
+        label: What it says of the data, in a field worker's words, as in "They mean that none was found".
+        options: The options that say so, by their names in Python. None stands for a value that only the user knows.
     """
 
-    def __init__(self, *args: object, options: Iterable[str] = ()) -> None:
-        super().__init__(*args)
-        self.message = args[0] if len(args) == 1 and isinstance(args[0], str) else str(self)
-        self.options = tuple(dict.fromkeys([*options, *options_in(self.message)]))
+    label: str
+    options: Mapping[str, Any]
+
+    def __str__(self) -> str:
+        settings = [f"{name}={'...' if value is None else repr(value)}" for name, value in self.options.items()]
+        return f"{self.label}: {', '.join(settings)}"
+
+
+class InputError(ValueError):
+    """Something the user supplied cannot be used, or is ambiguous. The message names the cause.
+
+    Attributes:
+        message: What was seen, without the ways out.
+        ways_out: If it is a question, each answer to it. They are printed after the message, and the form shows them
+            as buttons.
+        options: The options that are at fault or would settle it, so that the form can show their controls.
+    """
+
+    def __init__(self, message: str, *, options: Iterable[str] = (), ways_out: Iterable[WayOut] = ()) -> None:
+        super().__init__(message)
+        self.message = message
+        self.ways_out = tuple(ways_out)
+        offered = [name for way in self.ways_out for name in way.options]
+        self.options = tuple(dict.fromkeys([*options, *offered, *options_in(message)]))
+
+    def __str__(self) -> str:
+        return "\n- ".join(map(str, [self.message, *self.ways_out]))
 
     def _render_traceback_(self) -> list[str]:
         """What Jupyter shows in place of a traceback. The fault is in the input, so our code would only hide it."""
