@@ -115,10 +115,12 @@ ROWS = {
     "where": Option("Only rows where", "such as: species=alga; year=2021", more="A dict will do too."),
     "missing": Option("Codes for no data", "such as: -999; 254"),
     "blank_is_zero": Option("A blank response means zero", kind="flag"),
+    "ignore": Option("Columns to pool over", "that may be left unused, such as: diver, year"),
     "copies": Option(
         "Rows that copy another", "drop or keep; by default, dropped only if sure", choices=("drop", "keep")
     ),
     "match_case": Option("Names that differ only in case are different", kind="flag"),
+    "header_row": Option("Row of the header", "counting from 1; by default, it is found", number=True),
     "encoding": Option("Encoding", "of a text file", choices=("utf-8", "cp1252", "cp1251", "shift_jis", "gb18030")),
     "decimal": Option("Decimal mark", "a point or a comma", choices=(".", ",")),
     "date_order": Option("Dates start with", "day, month or year", choices=ORDERS),

@@ -9,8 +9,9 @@ from statistics import median_high
 from helpers.errors import InputError
 from helpers.toolkit.tables import arguments
 from helpers.toolkit.tables.layouts import SPACES, Layout
-from helpers.toolkit.tables.spelling import DATED, is_unit, is_value, plain
+from helpers.toolkit.tables.spelling import DATED, is_unit, is_value, listed, plain
 
+__all__ = ["listed"]
 Head = Sequence[list[str]]  # the first rows of a file
 TIME_FORMAT = re.compile(r"utc|gmt|.*\b(?:yyyy|hh:mm)\b.*", re.I)
 PROCESSING = {"", "smp", "avg", "tot", "min", "max", "std"}  # a logger's line under its units
@@ -48,10 +49,6 @@ class Header:
         problem = "more than one column" if found else "no column"
         hint = f" Choose one by its position, such as '#{found[0] + 1}'." if found else ""
         raise InputError(f"{file} has {problem} called {column!r}. Its columns are: {listed(self.names)}.{hint}")
-
-
-def listed(names: Sequence[str]) -> str:
-    return ", ".join(repr(name[:40]) for name in names[:30] if name)
 
 
 def filled(cells: Sequence[str]) -> int:

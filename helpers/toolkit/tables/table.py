@@ -124,6 +124,13 @@ class Table:
         return ~np.asarray(where)
 
 
+def read_cells(source: Source, sheet: Any = None, encoding: Any = None) -> pd.DataFrame:
+    """A table's cells as text, under its header's names, indexed by the file's row numbers."""
+    from helpers.toolkit.tables.opening import read_table
+
+    return read_table(source, None, sheet, encoding).cells.map(text)
+
+
 def first_rows(rows: Sequence[Any] | pd.Index) -> str:
     """'row 4', or 'rows 4, 5, 6, 7, 8, ...'."""
     numbers = pd.unique(pd.Index(rows))
