@@ -58,15 +58,14 @@ test-conda: .venv-conda/installed
 	test -s .venv-conda/trial/notebook/report.html
 
 refresh: .venv/installed-for-tests
-	$(BIN)/python -m helpers.toolkit.run.publish refresh $(NOTEBOOKS)
-	$(BIN)/python -m tests.notebooks.measure $(NOTEBOOKS)
+	$(BIN)/python -m tests.notebooks.refresh $(NOTEBOOKS)
 
 constraints: .venv/installed-for-tests
 	{ echo "# The versions behind the notebooks' stored outputs, on $$($(BIN)/python --version). See CONTRIBUTING.md."; \
 		$(BIN)/python -m pip freeze --exclude-editable; } > constraints.txt
 
 site: .venv/installed-for-book
-	$(BIN)/python -m helpers.toolkit.run.publish site
+	$(BIN)/python docs/book/build.py
 
 benchmark: .venv/installed-for-tests $(if $(filter samplers,$(BENCHMARKS)),.venv-particles/installed .venv-blackjax/installed)
 	@for name in $(BENCHMARKS); do echo "== $$name"; TQDM_DISABLE=1 $(BIN)/python -m tests.benchmarks.$$name || exit 1; done

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from docs.book.build import build_site
 from helpers.toolkit.run import notebooks
-from helpers.toolkit.run.publish import build_site
 from tests import lab
+from tests.common import ROOT
 
 
 def show(name, delays):
@@ -25,7 +26,7 @@ def switch_off(page, site):
 if lab.CHROMIUM is None:
     raise SystemExit("No Chromium or Chrome was found on the PATH.")
 with tempfile.TemporaryDirectory() as folder, lab.chromium() as browser:
-    if not build_site(Path(folder)):
+    if not build_site(ROOT, Path(folder)):
         raise SystemExit("The book did not build.")
     page = browser.new_page(viewport={"width": 1400, "height": 1000})
     for number in lab.LIVE:

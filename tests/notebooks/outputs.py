@@ -1,72 +1,88 @@
-"""Comparing what a notebook's cell says with what it is expected to say.
+"""The rule by which a cell's fresh output must agree with its stored one.
 
-`expected/` has a file for each notebook, which `measure.py` writes. It holds the text of each code cell's outputs.
-Plain text there must match exactly, to the digits shown. These marks say what Monte Carlo error can change:
+The words must be the same, a date within two days, and a number within 3% or one in its last digit. A whole number in a
+sentence is a count unless it has a unit, and a count has no last digit to spare.
 
-    «0.807 … 0.825»    a number or a date that must lie in this range
-    ‹unclear›          something that may be missing
-    may also say: ...  the words that may be added in this cell, with # for a number and @ for a date
+A cell that is tagged `rough` shows Monte Carlo error itself, or the far tail of a posterior. Its numbers must be within
+a factor of two and its dates within a month, and a tenth of what it says may change altogether.
 """
 
 import html
 import re
-from datetime import date, datetime, timedelta
-from pathlib import Path
+from datetime import datetime
+from decimal import Decimal
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
-EXPECTED = Path(__file__).with_name("expected")
-ALSO = "may also say: "
-DATE = r"\d{1,2} (?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\b"
+DATE = r"\d{1,2} (?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
 NUMBER = r"(?:(?<![\w)])-)?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]?\d+)?"
-TOKEN = rf"{DATE}|{NUMBER}|\w+|\S"
-MARKED = re.compile(rf"(?P<optional>‹)?(?:«(?P<low>[^»]+) … (?P<high>[^»]+)»|(?P<text>{TOKEN}))(?(optional)›)")
-FREEZE_UP = date(2001, 4, 1)  # dates are counted from here, so that a summer's run on through New Year
+TOKEN = re.compile(rf"(?P<date>{DATE})[a-z]*\b|(?P<number>{NUMBER})|(?P<word>\w+|\S)")
+UNIT = re.compile(rf"( to {NUMBER})?\** ?(%|(day|week|year|point)s?\b)")
+
+
+class Tolerance(NamedTuple):
+    share: float  # of the larger of two numbers
+    days: int
+    strays: float  # the share of a cell's words, numbers and dates that may be anything
+
+
+USUAL = Tolerance(share=0.03, days=2, strays=0)
+ROUGH = Tolerance(share=0.5, days=30, strays=0.1)
 
 
 class Token(NamedTuple):
-    """A word, a mark of punctuation, a number or a date, with what may stand in its place."""
+    """A word or a mark of punctuation, a number or a date."""
 
     text: str
-    span: tuple[str, str] | None = None
-    optional: bool = False
+    kind: str
+    last_digit: float = 0
 
     @property
-    def kind(self):
-        return kind_of(self.span[0] if self.span else self.text)
-
-    def allows(self, text):
-        if not self.span:
-            return text == self.text
-        return kind_of(text) == self.kind and value_of(self.span[0]) <= value_of(text) <= value_of(self.span[1])
-
-    def __str__(self):
-        core = "«{} … {}»".format(*self.span) if self.span else self.text
-        return f"‹{core}›" if self.optional else core
+    def outline(self):
+        return self.text if self.kind == "word" else f"<{self.kind}>"
 
 
-def kind_of(text):
-    """@ for a date, # for a number, and otherwise the text itself."""
-    if not text.lstrip("-")[:1].isdigit():
-        return text
-    return "@" if re.fullmatch(DATE, text) else "#" if re.fullmatch(NUMBER, text) else text
+def tokens_of(text, is_table):
+    for found in TOKEN.finditer(text):
+        word = found[found.lastgroup]
+        if found.lastgroup != "number":
+            yield Token(word, found.lastgroup)
+            continue
+        word = word.replace(",", "")
+        has_unit = UNIT.match(text, found.end()) or text[: found.start()].endswith("year ")
+        is_count = word.lstrip("-").isdigit() and not is_table and not has_unit
+        yield Token(word, "number", 0 if is_count else 10.0 ** Decimal(word).as_tuple().exponent)
 
 
-def value_of(text):
-    if kind_of(text) == "@":
-        day, month = text.split()
-        first = datetime.strptime(f"{month} 2001", "%b %Y").date()
-        return (first - FREEZE_UP).days % 365 + int(day) - 1
-    return float(text.replace(",", ""))
+def agree(stored, fresh, tolerance):
+    if stored.kind == "date":
+        first, second = (datetime.strptime(f"{one.text} 2004", "%d %b %Y") for one in (stored, fresh))
+        days = abs((first - second).days)
+        return min(days, 366 - days) <= tolerance.days
+    if stored.kind == "number":
+        first, second = float(stored.text), float(fresh.text)
+        digits = [one.last_digit for one in (stored, fresh) if one.last_digit]
+        allowed = max(tolerance.share * max(abs(first), abs(second)), min(digits, default=0))
+        return abs(first - second) <= allowed * (1 + 1e-9)
+    return stored.text == fresh.text
 
 
-def date_of(day):
-    moment = FREEZE_UP + timedelta(min(max(day, 0), 364))
-    return f"{moment.day} {moment:%b}"
+def departures(stored, fresh, tolerance):
+    """Each place where two lists of tokens disagree: where it is in the stored one, and what each has there."""
+    outlines = [[token.outline for token in tokens] for tokens in (stored, fresh)]
+    for change, start, end, fresh_start, fresh_end in SequenceMatcher(None, *outlines, autojunk=False).get_opcodes():
+        old, new = stored[start:end], fresh[fresh_start:fresh_end]
+        if change != "equal":
+            yield start, old, new
+            continue
+        for place, (one, other) in enumerate(zip(old, new, strict=True), start):
+            if not agree(one, other, tolerance):
+                yield place, [one], [other]
 
 
-def texts_of(outputs):
-    """What a cell says, twice: as a browser shows its tables, and as a terminal does. Pictures say nothing."""
-    rich, plain = [], []
+def said(outputs, as_html):
+    """A cell's tokens, with its tables as a browser shows them, or else as a terminal does. Pictures say nothing."""
+    tokens = []
     for output in outputs:
         data = output.get("data", {})
         if "image/png" in data:
@@ -75,84 +91,24 @@ def texts_of(outputs):
             data = {"text/plain": ("stderr: " if output["name"] == "stderr" else "") + output["text"]}
         text = data.get("text/markdown") or data.get("text/plain", "")
         is_table = "<table" in data.get("text/html", "")
-        rich.append(_table_as_text(data["text/html"]) if is_table else text)
-        plain.append(text)
-    return ["\n".join(part.strip("\n") for part in parts) for parts in (rich, plain)]
+        if is_table and as_html:
+            text = html.unescape(re.sub(r"(?s)<style.*?</style>|<[^>]*>", "  ", data["text/html"]))
+        tokens += tokens_of(text, is_table)
+    return tokens
 
 
-def _table_as_text(markup):
-    markup = re.sub(r"(?s)<style.*?</style>", "", markup)
-    rows = [re.findall(r"(?s)<t[hd]\b[^>]*>(.*?)</t[hd]>", row) for row in markup.split("</tr>")]
-    return html.unescape("\n".join("   ".join(row) for row in rows))
+def faults(stored_outputs, fresh_outputs, tolerance=USUAL):
+    """How a cell's fresh outputs depart from its stored ones, in a line for each fault."""
 
+    def words(tokens):
+        return " ".join(token.text for token in tokens)
 
-def split(text):
-    return re.findall(TOKEN, text)
-
-
-def read(name):
-    """Each code cell's expected text, by its number. A cell that should say nothing has none."""
-    path = EXPECTED / f"{name}.txt"
-    parts = re.split(r"(?m)^=== Cell (\d+)\n", path.read_text("utf-8") if path.exists() else "")
-    return dict(zip(map(int, parts[1::2]), parts[2::2], strict=True))
-
-
-def align(first, second, pair_cost, drop_cost, add_cost):
-    """The cheapest way to edit one sequence into the other, as pairs of places. None is a gap."""
-    best = {(0, 0): (0, None)}
-    for i in range(len(first) + 1):
-        for j in range(len(second) + 1):
-            ways = []
-            if i and j:
-                ways.append((best[i - 1, j - 1][0] + pair_cost(first[i - 1], second[j - 1]), (i - 1, j - 1)))
-            if i:
-                ways.append((best[i - 1, j][0] + drop_cost(first[i - 1]), (i - 1, j)))
-            if j:
-                ways.append((best[i, j - 1][0] + add_cost(second[j - 1]), (i, j - 1)))
-            if ways:
-                best[i, j] = min(ways)
-    pairs = []
-    here = len(first), len(second)
-    while before := best[here][1]:
-        pairs.append(tuple(old if old < new else None for old, new in zip(before, here, strict=True)))
-        here = before
-    return pairs[::-1]
-
-
-def faults(expected, text):
-    """How the text departs from what is expected, in a line for each fault."""
-    marked, _, also = expected.partition(ALSO)
-    tokens = [
-        Token(found["text"] or "", (found["low"], found["high"]) if found["low"] else None, bool(found["optional"]))
-        for found in MARKED.finditer(marked)
-    ]
-    words = split(text)
-    if len(tokens) == len(words) and all(map(Token.allows, tokens, words)):
-        return []
-
-    def is_wrong(token, word):
-        return not token.allows(word)
-
-    def is_needed(token):
-        return not token.optional
-
-    def is_foreign(word):
-        return kind_of(word) not in also.split()
-
-    found = []
-    place = 0
-    for i, j in align(tokens, words, is_wrong, is_needed, is_foreign):
-        after = f"after '{' '.join(words[max(place - 5, 0) : place])}'"
-        place += j is not None
-        if i is None and is_foreign(words[j]):
-            found.append(f"{words[j]} is not expected {after}")
-        elif j is None and is_needed(tokens[i]):
-            found.append(f"{tokens[i]} is missing {after}")
-        elif None not in (i, j) and is_wrong(tokens[i], words[j]):
-            found.append(f"{words[j]} should be {tokens[i]} {after}")
-    return found
-
-
-def faults_in(expected, outputs):
-    """The faults in a cell's outputs, however they are shown."""
-    return list(dict.fromkeys(fault for text in texts_of(outputs) for fault in faults(expected, text)))
+    lines = []
+    for as_html in (True, False):
+        stored = said(stored_outputs, as_html)
+        found = list(departures(stored, said(fresh_outputs, as_html), tolerance))
+        if sum(max(len(old), len(new)) for _, old, new in found) > tolerance.strays * len(stored):
+            for place, old, new in found:
+                before = words(stored[max(place - 6, 0) : place])
+                lines.append(f"After '{before}', the stored output has '{words(old)}' and the fresh '{words(new)}'.")
+    return list(dict.fromkeys(lines))

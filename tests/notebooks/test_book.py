@@ -6,12 +6,12 @@ from urllib.parse import unquote
 
 import pytest
 
-from helpers.toolkit.run import notebooks, publish
+from docs.book.build import build_site
 from tests import lab
 from tests.common import ROOT
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("book")]
-BOOKS = {path.stem[:2]: path for path in notebooks.bundled()}
+pytestmark = [pytest.mark.weekly, pytest.mark.xdist_group("book")]
+BOOKS = {path.stem[:2]: path for path in sorted(ROOT.glob("notebooks/*.ipynb"))}
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *ROOT.glob("docs/*.md"), ROOT / "docs" / "api.rst"]
 PHONE = {"width": 375, "height": 740}
 SIZES = "texts => texts.map(one => parseFloat(getComputedStyle(one).fontSize) * one.ownerSVGElement.getScreenCTM().a)"
@@ -27,7 +27,7 @@ def clipped(page):
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("book") / "site"
-    assert publish.build_site(folder), "Sphinx gave warnings"
+    assert build_site(ROOT, folder), "Sphinx gave warnings"
     assert list(folder.parent.iterdir()) == [folder]
     return folder
 
@@ -75,11 +75,10 @@ def test_every_link_resolves_and_every_notebook_downloads(site):
     assert 'id="helpers.find_threshold"' in (site / "docs" / "api.html").read_text("utf-8")
 
 
-def test_a_warning_fails_the_build(tmp_path, monkeypatch, capfd):
+def test_a_warning_fails_the_build(tmp_path, capfd):
     shutil.copytree(ROOT / "docs" / "book", tmp_path / "docs" / "book")
     (tmp_path / "README.md").write_text("# Title\n\n[A link](nowhere.md)\n")
-    monkeypatch.setattr(publish, "ROOT", tmp_path)
-    assert not publish.build_site(tmp_path / "site")
+    assert not build_site(tmp_path, tmp_path / "site")
     assert "nowhere.md" in capfd.readouterr().err
 
 

@@ -31,7 +31,7 @@ def test_every_link_in_a_copy_leads_to_a_file_in_it(copy):
     assert [target for target in targets if not (target.is_file() and target.is_relative_to(copy))] == []
 
 
-@pytest.mark.slow
+@pytest.mark.weekly
 @pytest.mark.skipif(lab.CHROMIUM is None, reason="no Chromium or Chrome was found on the PATH")
 def test_with_the_flags_of_make_lab_a_link_opens_its_page_rendered(copy):
     flags = re.search(r"jupyter lab (.*)\$\(LAB_FLAGS\)", (ROOT / "Makefile").read_text())[1].split()

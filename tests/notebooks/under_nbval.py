@@ -1,32 +1,31 @@
-"""A pytest plugin. nbval runs the notebooks, and this holds each cell's stored and fresh outputs to `expected/`.
+"""A pytest plugin. nbval runs the notebooks, and this compares fresh outputs with stored ones as `outputs` says.
 
-It also adds two cells to each notebook: an opening, which makes our own deprecations errors, and its `claims/`.
+It also adds two cells to each notebook: an opening, which makes our own deprecations errors, and its `claims/`, which
+assert what the prose says of the results at the default parameters.
 """
 
 from collections import defaultdict
 from functools import partial
 from itertools import groupby
+from pathlib import Path
 
 import nbformat
 import pytest
 from nbval.plugin import IPyNbCell
 
 from tests.notebooks import outputs
-from tests.notebooks.measure import claims_of, disturbing
 
+HERE = Path(__file__).parent
 OPENING = """
 for category in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):
     __import__("warnings").filterwarnings("error", category=category, module="helpers|__main__")
 """
 
 
-def compare(item, expected, fresh, stored):
+def compare(item, fresh, stored):
     """Stands in for `IPyNbCell.compare_outputs`."""
-    item.comparison_traceback = [
-        f"{which} output: {fault}"
-        for which, shown in (("Stored", stored), ("Fresh", fresh))
-        for fault in outputs.faults_in(expected, shown)[:10]
-    ]
+    tolerance = outputs.ROUGH if "rough" in item.cell.metadata.get("tags", []) else outputs.USUAL
+    item.comparison_traceback = outputs.faults(stored, fresh, tolerance)[:20]
     return not item.comparison_traceback
 
 
@@ -37,13 +36,16 @@ def extra_cell(notebook, name, source):
 
 def arranged(notebook, cells, stream):
     """The tests of one notebook, which share a kernel, and so stay in order on one pytest-xdist worker."""
-    expected = outputs.read(notebook.path.stem)
+    name = notebook.path.stem
     for item in cells:
-        item.compare_outputs = partial(compare, item, expected.get(item.cell_num, ""))
-    opening = OPENING + (disturbing(f"disturb({stream}, {notebook.path.stem!r})") if stream else "")
-    items = [extra_cell(notebook, "Opening", opening), *cells, extra_cell(notebook, "Claims", claims_of(notebook.path))]
+        item.compare_outputs = partial(compare, item)
+    opening = OPENING
+    if stream:
+        opening += f"__import__('runpy').run_path({str(HERE / 'disturbance.py')!r})['disturb']({stream}, {name!r})"
+    claims = "".join(path.read_text("utf-8") for path in HERE.glob(f"claims/{name}.py"))
+    items = [extra_cell(notebook, "Opening", opening), *cells, extra_cell(notebook, "Claims", claims)]
     for item in items:
-        item.add_marker(pytest.mark.xdist_group(notebook.path.stem))
+        item.add_marker(pytest.mark.xdist_group(name))
     return items
 
 
