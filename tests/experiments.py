@@ -1,9 +1,9 @@
 """Simulated experiments with a known truth, for the tests and the benchmark. Plots follow the full equation."""
 
 import numpy as np
-from helpers.model.rivals import GROWTH_RIVALS  # by its released path, so that benchmarks can run earlier commits
 
 import helpers as h
+from helpers.toolkit.designs.rivals import GROWTH_RIVALS
 
 LEVELS = (0.4, 0.7, 1.2, 2.0, 3.5)
 SERIES = {

@@ -11,7 +11,6 @@ from helpers.fitting.fit import Fit
 from helpers.model.growth import Model
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array, Indices, Values
-from helpers.support.messages import Message, options_in
 from helpers.toolkit.designs.axis import Axis
 from helpers.toolkit.designs.sampling_unit import unit_of
 from helpers.toolkit.designs.shape_check import ShapeCheck, check_shape
@@ -119,9 +118,8 @@ class Design:
         obs = self.obs
         values = obs.mean if obs.replicates is None else obs.replicates
         negative = np.mean(values < -0.05 * np.abs(values).max())
-        if negative > 0.15 and not any("rate" in options_in(text) for text in obs.warnings):
-            advice = "{:.0%} of the responses are negative. If they are growth rates, read them with {rate=}."
-            yield Message(advice, negative, rate=True)
+        if negative > 0.15 and not any("rate=" in text for text in obs.warnings):
+            yield f"{negative:.0%} of the responses are negative. If they are growth rates, read them with rate=True."
 
     def places(self) -> Indices:
         """A number for each group, which those that are one piece of evidence share."""

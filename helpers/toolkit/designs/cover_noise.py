@@ -23,7 +23,6 @@ from helpers.model.noise import Noise
 from helpers.model.priors import LogUniform, MostlyZero
 from helpers.observed.observations import Observations, names_plots
 from helpers.support.arrays import Array, Indices, Values, as_columns
-from helpers.support.messages import Message
 from helpers.toolkit.designs.coreset import Bundles, coreset
 from helpers.toolkit.designs.lattice import Lattice
 from helpers.toolkit.designs.patch_table import LEVELS, TAILS, PatchTable
@@ -57,12 +56,10 @@ class Patchy(Noise):
             raise InputError("Cover and abundance noise are for steady states, and these observations have times.")
         if self.bounded and obs.ceiling is None:
             needs = f"The noise 'cover' needs a response in % or as a fraction, not in {obs.response_unit}. "
-            raise InputError(
-                needs + Message("Use {noise=}, or pass {response_unit=}.", noise="abundance", response_unit="%")
-            )
+            raise InputError(needs + "Use noise='abundance', or pass response_unit='%'.")
         if obs.mean.max() <= 0:
             cause = "Cover and abundance cannot be negative, and no site's mean is above zero. "
-            raise InputError(cause + Message("Use {noise=}.", noise="site"))
+            raise InputError(cause + "Use noise='site'.")
         self.patches = find_patches(obs, obs.ceiling if self.bounded else None)
         self._kept, self._ways = coreset(self.patches)
         self.table = PatchTable(self.patches, self._kept, self.bounded)
@@ -86,13 +83,9 @@ class Patchy(Noise):
     def warnings(self) -> Iterator[str]:
         readings = self.obs.mean if self.obs.replicates is None else self.obs.replicates
         if negative := np.sum(readings < 0):
-            yield Message(
-                "{:,} of the {:,} readings {} below zero, which was put down to error in measuring. If the response "
-                "can really be negative, use {noise=}.",
-                negative,
-                len(readings),
-                "is" if negative == 1 else "are",
-                noise="site",
+            yield (
+                f"{negative:,} of the {len(readings):,} readings {'is' if negative == 1 else 'are'} below zero, which "
+                "was put down to error in measuring. If the response can really be negative, use noise='site'."
             )
 
     def log_likelihood(self, model: Model, values: Mapping[str, Values]) -> Array:

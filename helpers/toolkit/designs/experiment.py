@@ -13,7 +13,6 @@ from helpers.model.courses import Courses
 from helpers.model.growth import MODELS, Model
 from helpers.observed.observations import names_plots
 from helpers.support.arrays import Array, Indices, Values
-from helpers.support.messages import Message
 from helpers.toolkit.designs.base import Design
 from helpers.toolkit.designs.curves import FOR_RATES, FOR_SERIES
 from helpers.toolkit.designs.experiment_noise import Plots
@@ -206,14 +205,14 @@ class Series(Experiment):
         levels_recur = np.median(np.unique(obs.energy, return_counts=True)[1]) > 1
         if not names_plots(obs):
             if not levels_recur:
-                yield Message(
+                yield (
                     "Most energy levels were seen at only one time, so each was taken as a population of its own. If "
-                    "a plot's energy changed between visits, name the plot's column with {site=}."
+                    "a plot's energy changed between visits, name the plot's column with site=."
                 )
             elif obs.n.max() > 1:
-                yield Message(
+                yield (
                     "No plot column was named, so the replicates at a level were taken as separate plots that cannot "
-                    "be told apart. Name it with {site=}: the interval is too narrow if they shared one plot or tank."
+                    "be told apart. Name it with site=: the interval is too narrow if they shared one plot or tank."
                 )
             return
         courses = Courses(obs)
@@ -225,9 +224,9 @@ class Series(Experiment):
                 "narrow."
             )
         if courses.changing and levels_recur:
-            yield Message(
+            yield (
                 "Some sites have different energy levels at different times. Each was taken as one plot whose energy "
-                "changed. If they were separate plots or wells, name a column that tells them apart with {site=}."
+                "changed. If they were separate plots or wells, name a column that tells them apart with site=."
             )
 
     def subject(self) -> str:

@@ -19,7 +19,6 @@ from helpers.model.predictions import largest_response, prediction_for
 from helpers.model.priors import LogUniform
 from helpers.observed.observations import Observations, names_plots
 from helpers.support.arrays import Array, Indices, Values
-from helpers.support.messages import Message
 from helpers.toolkit.designs.mixed import Mixed
 from helpers.toolkit.designs.pilot import pilot
 from helpers.toolkit.designs.repeated import Moments, Repeated
@@ -53,7 +52,7 @@ class Plots(Repeated):
     def __init__(self, obs: Observations) -> None:
         if obs.kind != "series":
             cause = "The noise 'plots' is for sizes that were followed through time. "
-            raise InputError(cause + Message("Read the data with {time=}."), options=["noise"])
+            raise InputError(cause + "Read the data with time=.", options=["noise"])
         at_levels = replace(obs, energy=pd.Series(obs.energy).groupby(levels_of(obs.energy)).transform("mean"))
         as_read = Courses(at_levels)
         self.bend = _bend(obs, as_read.plot, as_read.occasion)
@@ -135,7 +134,7 @@ class Studies(Repeated):
 
     def __init__(self, obs: Observations) -> None:
         if not obs.rate:
-            advice = Message("If the response is one, read it with {rate=}.", rate=True)
+            advice = "If the response is one, read it with rate=True."
             raise InputError("The noise 'studies' is for growth rates. " + advice, options=["noise"])
         site = sites_of(obs)
         level = levels_of(obs.energy)

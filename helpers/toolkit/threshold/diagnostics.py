@@ -15,7 +15,6 @@ from helpers.observed.light import Light
 from helpers.observed.observations import Observations
 from helpers.observed.units import dose_warning
 from helpers.support.arrays import Array, Mask
-from helpers.support.messages import Message
 from helpers.toolkit.designs import design_of
 from helpers.toolkit.designs.axis import Axis
 from helpers.toolkit.threshold.verdict import CONVINCING, Judgement
@@ -40,9 +39,9 @@ def why_light_is_exact(obs: Observations, noise: type[Noise]) -> str | None:
     if "light_error" not in noise.parameters:
         return f"{noise.description} takes the energy as exact."
     if obs.attenuation is not None and noise.priors(obs).get("light_error") == 0:
-        return Message(
+        return (
             "an error in light cannot move the depth limit of one transect. If the rows come from several, name them "
-            "with {site=}. For an error in the light at that depth, give {attenuation_error=}."
+            "with site=. For an error in the light at that depth, give attenuation_error=."
         )
     return None
 

@@ -1,6 +1,7 @@
 """From observations to an estimate: fit the shapes and their rivals, judge them, and check the result."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,7 +20,6 @@ from helpers.observed.light import Light
 from helpers.observed.observations import Observations
 from helpers.observed.units import dose_factor
 from helpers.support.arrays import Array
-from helpers.support.messages import Message, options_in
 from helpers.support.progress import task
 from helpers.toolkit.designs import Design, design_of
 from helpers.toolkit.designs.base import DECLINED
@@ -31,6 +31,7 @@ from helpers.toolkit.threshold.levels import averaged_energy, rising_curves
 from helpers.toolkit.threshold.verdict import CONVINCING, judge, mean_evidence
 
 Shapes = str | Model | Iterable[str | Model] | None
+NAMES_AN_OPTION = re.compile(r"\w=")
 MOST_LEVELS = 500  # at which a humped curve is drawn to find its peak
 FEWEST_RISING = 4  # levels that must remain, if those beyond a peak are left out
 
@@ -93,8 +94,8 @@ def search(obs: Observations, choices: Choices) -> Estimate:
         messages += diagnostics.about_dates(light, obs, to_dose * E_c)
 
     # A warning from reading that an option would settle can change everything. The others seldom do.
-    questions = [warning for warning in obs.warnings if options_in(warning)]
-    remarks = [warning for warning in obs.warnings if not options_in(warning)]
+    questions = [warning for warning in obs.warnings if NAMES_AN_OPTION.search(warning)]
+    remarks = [warning for warning in obs.warnings if warning not in questions]
     return Estimate(
         observations=obs,
         verdict=judgement.verdict,
@@ -137,10 +138,10 @@ def _priors(
     if choices.light_error is None:
         return priors, []
     if "light_error" in priors:
-        raise InputError(Message("The error in light is given both as {light_error=} and in {priors=}. Give it once."))
+        raise InputError("The error in light is given both as light_error= and in priors=. Give it once.")
     error = in_range("light_error", choices.light_error, 0, 1)
     if error and (reason := diagnostics.why_light_is_exact(obs, noise)):
-        return priors, [Message("{light_error=} was ignored: ") + reason]
+        return priors, [f"light_error= was ignored: {reason}"]
     return priors | {"light_error": error}, []
 
 
@@ -150,7 +151,7 @@ def _dating(design: Design, light: Light | None) -> tuple[Light | None, float, l
         return None, 1.0, []
     checked_light(light)
     if not design.axis.has_light:
-        return None, 1.0, [Message("There is no date, since depth alone gives no light. Give {attenuation=}.")]
+        return None, 1.0, ["There is no date, since depth alone gives no light. Give attenuation=."]
     try:
         return light, dose_factor(design.obs, warn=False), []
     except InputError as error:  # the threshold stands without a date
