@@ -20,18 +20,44 @@ NOTE = "No controls? Then this is a still. To move it, open the notebook in Jupy
 SCROLL = "setTimeout(() => element.closest('.jp-OutputArea')?.scrollIntoView({ block: 'center' }), 700)"
 
 
+_refused: set[str | None] = set()  # the ids of the cells that stopped this run, and have not passed since
+
+
 def prepare() -> None:
-    """If someone is at the keyboard, add our styles, and from now on bring any fault in their input into view."""
+    """If someone is at the keyboard, add our styles, and from now on watch for a refusal of their input.
+
+    This starts a run afresh, unless the cell before has just failed: that one holds the parameters.
+    """
     shell = get_ipython()
     if not hasattr(shell, "kernel") or kernel.is_unattended():
         return
     display({"text/html": STYLE, "text/plain": ""}, raw=True)
-    if _scroll_to_a_refusal not in shell.events.callbacks["post_run_cell"]:
-        shell.events.register("post_run_cell", _scroll_to_a_refusal)
+    _refused.clear()
+    if not shell.last_execution_succeeded:
+        _refused.add(shell.last_execution_result.info.cell_id)
+    if _note_a_refusal not in shell.events.callbacks["post_run_cell"]:
+        shell.events.register("post_run_cell", _note_a_refusal)
 
 
-def _scroll_to_a_refusal(outcome: Any) -> None:
-    if outcome and isinstance(outcome.error_in_exec, InputError):
+def stop_after_a_refusal() -> None:
+    """Raise if another cell has refused its input, since the variables may then be an earlier run's.
+
+    Jupyter drops only the cells that are already waiting when one fails. A kernel that has run before can refuse a
+    parameter before Run All has sent the rest, and would then go on.
+    """
+    if _refused and _refused != {get_ipython().kernel.get_parent()["metadata"].get("cellId")}:
+        raise _Stopped("An earlier cell failed, so this would be an earlier run's result. Mend it, and Run All Cells.")
+
+
+class _Stopped(InputError):
+    """The cell that raises this is not itself at fault."""
+
+
+def _note_a_refusal(outcome: Any) -> None:
+    if outcome and outcome.success:
+        _refused.discard(outcome.info.cell_id)
+    elif outcome and isinstance(error := outcome.error_in_exec, InputError) and not isinstance(error, _Stopped):
+        _refused.add(outcome.info.cell_id)
         display({"application/javascript": SCROLL, "text/plain": ""}, raw=True)
 
 
