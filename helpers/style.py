@@ -1,6 +1,7 @@
 """One look for every figure."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
@@ -16,7 +18,7 @@ from matplotlib.image import imsave
 from matplotlib.path import Path
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Annotation
-from matplotlib.ticker import FuncFormatter, Locator
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, NullLocator
 from matplotlib.transforms import Bbox
 
 from helpers.model.growth import NAMED, Model
@@ -89,10 +91,10 @@ def literal(label: object) -> str:
 
 
 def with_unit(name: str, unit: str) -> str:
-    """An axis label. A unit that is not known leaves no empty brackets, and one that is in the name is not repeated."""
+    """An axis label. A name with brackets, a percent sign, a power or the unit itself already states its unit."""
     is_known = unit not in ("", "its own units", "per unit of time")
-    is_named = unit == name or f"({unit})" in name or f"[{unit}]" in name or (unit == "%" and "%" in name)
-    return literal(f"{name} ({unit})" if is_known and not is_named else name)
+    is_stated = re.search(rf"[(\[%⁻]|mol\b|\w/m|(?<!\w){re.escape(unit)}(?!\w)", name)
+    return literal(f"{name} ({unit})" if is_known and not is_stated else name)
 
 
 def energy_label(obs: Observations) -> str:
@@ -151,6 +153,12 @@ def label_points(ax: Axes, names: Iterable[str], x: Iterable[float], y: Iterable
             label.set_bbox({"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5})
             label.set_in_layout(False)
             ax.add_artist(label).set_clip_on(False)
+
+
+def log_axis(axis: Axis, label: str) -> None:
+    """Label a logarithmic axis in plain numbers: 0.1, 0.3, 1 and so on."""
+    axis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter="{x:g}", minor_locator=NullLocator())
+    axis.set_label_text(label)
 
 
 class _Dates(Locator):
