@@ -2,7 +2,8 @@
 
 import textwrap
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +16,18 @@ from matplotlib.figure import Figure
 from helpers.display import lab
 from helpers.display.headings import in_words
 from helpers.display.tables import laid_out
-from helpers.errors import DataWarning, FitWarning, whole
+from helpers.errors import DataWarning, FitWarning, InputError, one_of, whole
 from helpers.sampler.smc import Settings
 from helpers.style import pixels, png, svg, use_style
 from helpers.support import kernel
-from helpers.support.files import origins
-from helpers.support.files.results import Results
-from helpers.support.files.writing import expanded, safe_name
+from helpers.support.results import Results
+from helpers.support.writing import expanded, safe_name
+
+MAIN_RESULTS = ("quantity", "case", "estimate", "low", "high", "unit", "interval", "note")
 
 
 class Page:
-    """A notebook's outputs. With `output_dir`, each figure and named table is also a file there.
+    """A notebook's outputs. With `output_dir`, each figure and named table is also a file there, once it finishes.
 
     While `simulated` is true, figures and saved tables say that they come from simulated data.
 
@@ -36,28 +38,36 @@ class Page:
     """
 
     def __init__(self, output_dir: str | Path | None = "", seed: int = 0, particles: int = Settings.particles) -> None:
-        _print_our_warnings()
         lab.prepare()
+        _print_our_warnings()
+        kernel.follow(None)
+        kernel.check_parameters()
         self.simulated = False
-        self._inputs: dict[str, Any] | None = None
         self.folder = None if output_dir in ("", None) else expanded(str(output_dir))
-        self.results = Results(self.folder, self._input_files, origin=self._origin) if self.folder else None
+        self.results = Results(self.folder) if self.folder else None
         kernel.follow(self.results)
-        kernel.tidy_parameters()
+        self.reads(**kernel.parameters())
         whole("seed", seed)
         Settings(particles)
         use_style()
 
     def reads(self, **inputs: Any) -> None:
-        """Say what the results are made from, so that neither those files nor results from other data are lost.
+        """Name files that the results are made from, besides those that the notebook's parameters name.
 
-        Until this is called, the notebook's declared parameters are taken as its inputs.
+        No result replaces them, and a sweep or batch does the run again if they change.
 
         Args:
-            **inputs: Files, by names that end in `_file`, and the parts of them that are used, by names that end in
-                `column`, `sheet` or `where`. Any others are ignored.
+            **inputs: Files, by names that end in `_file`. Any others are ignored.
         """
-        self._inputs = inputs
+        named = [value for name, value in inputs.items() if name.endswith("_file") and isinstance(value, str | Path)]
+        files = [expanded(file) for file in named if file]
+        for file in files:
+            with suppress(OSError, ValueError):  # whatever reads it will say what is wrong
+                file.open("rb").close()  # a batch records each file that is opened
+        if self.results:
+            self.results.inputs += files
+            if self.results.finished:  # the cells are being run again, perhaps on other data
+                self.results.start_again()
 
     def figure(self, figure: Figure, name: str, caption: str, simulated: bool | None = None, show: bool = True) -> None:
         """Show a figure with its caption, and save it as a PNG with the caption and an SVG without.
@@ -69,6 +79,7 @@ class Page:
             simulated: Whether it comes from simulated data. By default, as the page says.
             show: If false, the figure is only saved.
         """
+        lab.stop_after_a_refusal()
         if self._is_simulated(simulated) and not caption.startswith("Simulated"):
             caption = f"Simulated data. {caption}"
         plt.close(figure)
@@ -92,6 +103,7 @@ class Page:
             name: The file's name, without its ending.
             simulated: Whether it comes from simulated data. By default, as the page says.
         """
+        lab.stop_after_a_refusal()
         if self.results:
             table = table.reset_index() if any(table.index.names) else table
             self.results.table(f"{safe_name(name)}.csv", table, self._is_simulated(simulated))
@@ -113,6 +125,7 @@ class Page:
             headings: Words to show for columns, beyond the usual ones.
             decimals: How many decimals to show. By default, three significant figures are.
         """
+        lab.stop_after_a_refusal()
         if name:
             self.save(table, name, simulated)
         digits = _short if decimals is None else f"{{:.{decimals}f}}".format
@@ -120,26 +133,37 @@ class Page:
         if self._is_simulated(simulated):
             self.say("*Simulated data.*")
 
+    def main_results(
+        self, rows: pd.DataFrame | Iterable[Mapping[str, Any]], name: str = "", simulated: bool | None = None
+    ) -> None:
+        """Save the results that the page of a sweep or batch should plot, as main_results_NAME.csv.
+
+        Args:
+            rows: Each has a `quantity` and its `estimate`, and may have the other columns that docs/batches.md lists.
+            name: Keeps apart the tables of notebooks that share a folder.
+            simulated: Whether they come from simulated data. By default, as the page says.
+        """
+        table = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows))
+        for column in table:
+            one_of("A column of the main results", column, MAIN_RESULTS)
+        if len(table) and not {"quantity", "estimate"} <= set(table):
+            raise InputError("The main results need the columns quantity and estimate.")
+        tidy = table.reset_index(drop=True).reindex(columns=MAIN_RESULTS)
+        self.save(tidy, f"main_results_{name}".rstrip("_"), simulated)
+
     def finish(self) -> None:
-        """Say that the results are complete, which takes down OUT_OF_DATE.txt and lets the run before them go."""
+        """Say that the results are complete, which puts them in place and moves the run before to earlier_results/."""
+        lab.stop_after_a_refusal()
         if self.results:
             self.results.finish()
 
     def say(self, text: str) -> None:
         """Prose with computed numbers in it. Print a user's labels instead: this is Markdown."""
+        lab.stop_after_a_refusal()
         display(Markdown(text))
 
     def _is_simulated(self, said: bool | None) -> bool:
         return self.simulated if said is None else said
-
-    def _given_inputs(self) -> dict[str, Any]:
-        return kernel.parameters() if self._inputs is None else self._inputs
-
-    def _input_files(self) -> list[Path]:
-        return origins.files_among(self._given_inputs())
-
-    def _origin(self) -> origins.Origin:
-        return origins.of_parameters(self._given_inputs())
 
 
 def _short(number: float) -> str:

@@ -18,10 +18,10 @@ from helpers.model.priors import OWN_PRIORS
 from helpers.observed.observations import Observations
 from helpers.sampler.smc import Settings, Stage
 from helpers.support.arrays import Values
-from helpers.support.files.writing import safe_name, write_atomically
+from helpers.support.writing import safe_name, write_atomically
 
 if TYPE_CHECKING:
-    from helpers.support.files.results import Results
+    from helpers.support.results import Results
 
 FORMAT = "energy-sigmoid fit"
 VERSION = 3  # an earlier version lacks only entries that have defaults

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import helpers as h
-from helpers.support.files.writing import as_csv, safe_name, write_atomically
 from helpers.support.resources import DATA
+from helpers.support.writing import as_csv, safe_name, write_atomically
 from tests.common import ROOT, quiet_fit
 
 
