@@ -44,7 +44,7 @@ def table(name: str) -> pd.DataFrame:
 
 
 def casey_observations(surface: str = "side", cover: str = "nonabundant", light: str = "predicted") -> Observations:
-    """One scenario of the paper's Table 2, with the paper's priors.
+    """One scenario of the paper's Table 2, with the paper's priors and its pooled noise.
 
     Args:
         surface: top or side of the boulders.
@@ -74,6 +74,7 @@ def casey_observations(surface: str = "side", cover: str = "nonabundant", light:
         energy_name=f"{light.capitalize()} annual light",
         response_name="Algal cover",
         priors=PRIORS | ({} if cover == "absolute" else {"K": 100}),
+        noise="pooled",
     )
 
 

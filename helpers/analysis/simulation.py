@@ -32,7 +32,7 @@ def simulate_survey(
     """New measurements at the sites of `plan`. Gaussian noise can stray past 0 or 100%, as the model allows."""
     noise_model = find_noise(noise)
     of_the_curve = {name: value for name, value in truth.items() if name not in noise_model.parameters}
-    expected = Posterior(plan, model, priors={**of_the_curve, "sigma": (0, 1)}).predict(truth)[:, 0]
+    expected = Posterior(plan, model, "pooled", priors={**of_the_curve, "sigma": (0, 1)}).predict(truth)[:, 0]
     raw = noise_model.scatter(plan, expected, truth, np.random.default_rng(seed))
     mean = np.bincount(plan.group, raw) / plan.n
     sd = np.sqrt(np.bincount(plan.group, (raw - mean[plan.group]) ** 2) / np.maximum(plan.n - 1, 1))

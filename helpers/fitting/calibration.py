@@ -22,13 +22,11 @@ from helpers.observed.observations import Observations
 from helpers.sampler.smc import PRESETS, Result, Settings, sample
 from helpers.sampler.steps import log_prior
 from helpers.support.arrays import Array
-from helpers.support.messages import Message
 
 Progress = Callable[[float], None] | None
-NO_SCATTER = Message(
+NO_SCATTER = (
     "The data have no scatter: replicates are identical and the model passes through them, so the noise "
-    "cannot be estimated. Fix it at your measurement precision, as in {priors=}.",
-    priors={"sigma": 0.5},
+    "cannot be estimated. Fix it at your measurement precision, as in priors={'sigma': 0.5}."
 )
 
 
@@ -36,7 +34,7 @@ def calibrate(
     obs: Observations,
     model: str | Model = "geometric",
     *,
-    noise: str | type[Noise] = "pooled",
+    noise: str | type[Noise] | None = None,
     priors: Mapping[str, Any] | None = None,
     seed: int | None = None,
     particles: int | None = None,
@@ -50,7 +48,9 @@ def calibrate(
         model: step, linear, geometric or saturating; a `Model`; or one in a file, as 'my_models.py:monod'. For one
             growth curve: logistic, gompertz or richards.
         noise: pooled (the paper's), site, censored, lognormal, cover or abundance; plots for a time series whose
-            plots differ; studies for growth rates. Or a subclass of `Noise`.
+            plots differ; studies for growth rates. Or a subclass of `Noise`. By default it is site for a survey with
+            replicates, plots for a series, and studies for rates. It is pooled for a survey without replicates, for
+            a single plot, and for Casey's observations, which carry the paper's choice.
         priors: By name: a pair is a uniform range, a number is fixed, a frozen scipy distribution is itself.
         seed: The same seed gives the same draws. Without one, a fresh seed is drawn and kept in the fit.
         particles: Overrides the number in `settings`.
@@ -103,14 +103,14 @@ def fit_posterior(posterior: Posterior, seed: int, settings: Settings, progress:
             result = _sample(posterior, settings, np.random.default_rng(seed), progress)
         except SamplerError as error:
             if may_collapse:
-                raise SamplerError(f"{error} A likely cause: " + NO_SCATTER) from None
+                raise SamplerError(f"{error} A likely cause: {NO_SCATTER}") from None
             raise
         values = prior.transform(result.points)[0]
         samples = {name: values[name] for name in prior.free}
         errors = _monte_carlo_errors(posterior, samples, result)
     scale = 1 if posterior.noise_model.is_relative else np.ptp(obs.mean)
     if may_collapse and np.median(values["sigma"]) < 1e-7 * scale:
-        raise InputError(NO_SCATTER)
+        raise InputError(NO_SCATTER, options=["priors"])
 
     return Fit(
         observations=obs,

@@ -14,7 +14,6 @@ from helpers.model.priors import Ramp
 from helpers.observed.observations import names_plots
 from helpers.sampler.smc import Result
 from helpers.support.arrays import Array
-from helpers.support.messages import Message
 
 SLICES = 40  # the draws are cut into this many slices of equal probability
 ROUGH = "The sampler found this posterior hard, and its numbers are rough. Use more particles and the default settings."
@@ -81,7 +80,7 @@ def unsuitable_choices(posterior: Posterior, samples: Mapping[str, Array]) -> It
     if posterior.noise_model.is_independent and _plots_differ(posterior, samples):
         yield (
             f"Each plot keeps to its own side of the curve, but {posterior.noise} noise takes its visits as "
-            "independent, so the intervals are too narrow. " + Message("Use {noise=}.", noise="plots")
+            "independent, so the intervals are too narrow. Use noise='plots'."
         )
 
 

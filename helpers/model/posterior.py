@@ -8,12 +8,11 @@ import numpy as np
 
 from helpers.errors import InputError, one_of
 from helpers.model.growth import MEANINGS, NAMED, Model, find_model
-from helpers.model.noise import Noise, built_in_noises, find_noise, prepared
+from helpers.model.noise import Noise, built_in_noises, default_noise, find_noise, prepared
 from helpers.model.predictions import prediction_for
 from helpers.model.priors import Prior
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array, Values
-from helpers.support.messages import Message
 
 MAX_GROUPS = 100_000
 
@@ -33,13 +32,13 @@ class Posterior:
         self,
         obs: Observations,
         model: str | Model,
-        noise: str | type[Noise] = "pooled",
+        noise: str | type[Noise] | None = None,
         priors: Mapping[str, Any] | None = None,
     ) -> None:
         self.model = find_model(model)
         check_fittable(obs, self.model)
         self.obs = replace(obs)
-        self.noise_model = prepared(find_noise(noise), obs)
+        self.noise_model = prepared(find_noise(default_noise(obs) if noise is None else noise), obs)
         self.noise = self.noise_model.name
         self.prediction = self.noise_model.prediction
         self.prior = choose_priors(obs, self.model, type(self.noise_model), priors)
@@ -121,7 +120,9 @@ def choose_priors(obs: Observations, model: Model, noise: type[Noise], asked: Ma
         chosen = default_priors(obs, model, noise) | chosen
     missing = [name for name in names if name not in chosen]
     if missing:
-        raise InputError(Message("There is no default prior for {}. Give one in {priors=}.", ", ".join(missing)))
+        raise InputError(
+            f"There is no default prior for {', '.join(missing)}. Give one in priors=.", options=["priors"]
+        )
     sizes = [name for name in noise.parameters if name not in noise.signed]
     return Prior({name: chosen[name] for name in names}, sizes)
 

@@ -18,7 +18,6 @@ from helpers.model.growth import Model
 from helpers.model.priors import LogUniform, Ramp
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array, Values
-from helpers.support.messages import Message
 
 if TYPE_CHECKING:
     from helpers.model.courses import Courses
@@ -97,8 +96,7 @@ class Prediction:
     def check_data(self, model: Model | None) -> None:
         """Refuse data that cannot inform this model or, with None, a threshold."""
         if model is not None and model.f_E is parts.unlimited:
-            cause = f"The {model.name} model is a curve of size against time. "
-            raise InputError(cause + Message("Read the data with {time=}."))
+            raise InputError(f"The {model.name} model is a curve of size against time. Read the data with time=.")
         if len(np.unique(self.obs.energy)) < 2:
             raise InputError("A threshold needs at least two different energy levels.")
 

@@ -47,6 +47,7 @@ class Observations:
         rate: Whether the response is a growth rate.
         attenuation: Per metre, where the energy was worked out from depth.
         surface_light: The energy at depth zero, where the energy was worked out from depth.
+        noise: The name of a noise. In `calibrate`, it takes the place of the default noise.
 
     Example:
         >>> import helpers as h
@@ -75,6 +76,7 @@ class Observations:
     rate: bool = False
     attenuation: Array | None = None
     surface_light: Array | None = None
+    noise: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "site", tuple(map(str, self.site)))

@@ -31,6 +31,21 @@ def find_noise(noise: str | type[Noise]) -> type[Noise]:
     return known[one_of("noise", noise, known)]
 
 
+def default_noise(obs: Observations) -> str:
+    """The noise that the observations carry, or else the one that takes their site, plot or tank as the unit.
+
+    Measurements from one unit share whatever else sets it apart. Pooled noise counts each as fresh evidence, so its
+    intervals are too narrow unless no unit was measured twice, or there is only the one.
+    """
+    if obs.noise:
+        return obs.noise
+    if obs.kind == "rates":
+        return "studies"
+    if obs.kind == "series":
+        return "plots" if len(obs.sites) > 1 else "pooled"
+    return "site" if obs.n.sum() > len(obs.sites) > 1 else "pooled"
+
+
 def prepared(noise: type[Noise], obs: Observations) -> Noise:
     """A noise, made ready for these data. That can be slow, so it is cached for all the curves fitted to one study."""
     return _prepared(_Request(noise, obs.fingerprint, obs))

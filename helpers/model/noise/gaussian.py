@@ -24,7 +24,6 @@ from helpers.model.predictions import full_size, largest_response
 from helpers.model.priors import LogUniform
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array, Values
-from helpers.support.messages import Message
 
 
 class Summary(NamedTuple):
@@ -203,7 +202,8 @@ class LogNormal(Noise):
         if seen.mean() < needed:
             raise InputError(
                 f"Log-normal noise needs positive responses, but {np.sum(raw <= 0)} are zero or less. "
-                + Message("Use {noise=} or {!r}, or remove them.", remedy, noise="pooled")
+                f"Use noise={remedy!r}, or remove them.",
+                options=["noise"],
             )
         self.limit = raw[seen].min()
         self.unseen = obs.group[~seen]
@@ -244,8 +244,8 @@ class LogNormal(Noise):
         if len(self.unseen):
             yield (
                 f"{len(self.unseen):,} reading(s) at or under zero have no logarithm, and were taken as below the "
-                "least positive one. Small readings weigh heavily on a log scale: "
-                + Message("{noise=} allows for their additive error.", noise="plots")
+                "least positive one. Small readings weigh heavily on a log scale: noise='plots' allows for their "
+                "additive error."
             )
 
 
@@ -277,7 +277,7 @@ def _replicates(obs: Observations, noise: str) -> Array:
     if obs.replicates is None:
         raise InputError(
             f"The noise {noise!r} cannot be fitted to site summaries: it needs each replicate, and a mean and sd "
-            "do not say what they were. "
-            + Message("Supply one row a replicate, or use {noise=} or 'site'.", noise="pooled")
+            "do not say what they were. Supply one row a replicate, or use noise='site'.",
+            options=["noise"],
         )
     return obs.replicates
