@@ -1,7 +1,7 @@
-"""A table as a reader should see it. The saved file keeps the columns that programs rely on."""
+"""Tables and ranges as a reader should see them. A saved file keeps the columns that programs rely on."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import pandas as pd
 
@@ -33,6 +33,12 @@ def in_words(table: pd.DataFrame, headings: Mapping[str, str] | None = None) -> 
             shown[name] = shown[name].map(_date)
     shown = shown.rename(columns=lambda name: given.get(name, _heading(name)))
     return shown.rename_axis(index=[given.get(name, _heading(name)) for name in shown.index.names])
+
+
+def span(values: Iterable[float], written: Callable[[float], str]) -> str:
+    """The least to the greatest, as in '2 to 10', or only one of them if the two are written alike."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys([written(ordered[0]), written(ordered[-1])]))
 
 
 def _heading(name: object) -> object:

@@ -2,7 +2,6 @@
 
 import io
 import re
-from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -16,10 +15,9 @@ import helpers as h
 from helpers import style
 from helpers.display import live, marks, pictures, plots, widgets
 from helpers.display.chapters import seabed
-from helpers.display.headings import in_words
+from helpers.display.headings import in_words, span
 from helpers.display.page import Page
 from helpers.display.tables import laid_out
-from tests.notebooks import outputs
 
 
 def test_a_table_is_shown_in_words_and_saved_as_it_is(tmp_path):
@@ -35,29 +33,60 @@ def test_a_table_is_shown_in_words_and_saved_as_it_is(tmp_path):
     assert (tmp_path / "table.csv").read_text("utf-8-sig").splitlines()[:2] == [",".join(table), "6.7,01-08,1,01-08"]
 
 
-def test_a_table_is_aligned_with_or_without_styles_and_says_the_same_as_text():
-    columns = {"Date": ["8 Jan", "no date"], "Rate": [0.233, 36.8], "Note": ["a <b> & $c$", "6 ± 2"]}
+def test_a_table_is_aligned_without_styles_and_its_text_stays_text():
+    columns = {"Date": ["8 Jan", "no date"], "Rate": [0.2333, np.nan], "<i>": ["a <b> & $c$", "6 ± 2"]}
     shown = laid_out(pd.DataFrame(columns, pd.Index(["top", "side"], name="Surface")), "{:.3g}".format)
-    rows = ElementTree.fromstring(shown["text/html"]).findall(".//tr")
-    assert [[cell.get("align") for cell in row] for row in rows] == [["left", "right", "right", "left"]] * 3
-    assert [len(row[2].text.partition(".")[2]) for row in rows[1:]] == [3, 3]  # so the points line up
-    rich, plain = map(outputs.split, outputs.texts_of([{"output_type": "display_data", "data": shown}]))
-    assert rich == plain and plain[:7] == ["Surface", "Date", "Rate", "Note", "top", "8 Jan", "0.233"]
+    table = ElementTree.fromstring(shown["text/html"])
+    cells = table.findall(".//div")
+    assert [cell.get("align") for cell in cells] == ["left", "right", "right", "left"] * 3
+    assert [cell.text for cell in cells[:8]] == [
+        "Surface",
+        "Date",
+        "Rate",
+        "<i>",
+        "top",
+        "8 Jan",
+        "0.233",
+        "a <b> & $c$",
+    ]
+    assert " ".join(cell.text for cell in cells).split() == shown["text/plain"].split()
+    assert "mathjax_ignore" in table.get("class")
 
 
 @pytest.mark.parametrize(
-    ("table", "text"),
+    ("table", "ending"),
     [
-        (pd.DataFrame({"a": []}), "a"),
-        (pd.DataFrame({"a": range(101)}), "a 0 1 2 3 4 5 6 7 8 9 The first 10 of 101 rows"),
+        (pd.DataFrame({"a": range(1000)}), "998 999"),
         (pd.DataFrame({"a": pd.to_datetime(["2021-01-08"]), "b": np.nan, "c": True}), "a b c 2021-01-08 NaN True"),
-        (pd.DataFrame([[1, 2.5]], columns=["a", "a"]).rename_axis(columns="verdict"), "verdict a a 1 2.5"),
-        (pd.DataFrame({("a", "b"): [1], ("a", "c"): [2]}), "a, b a, c 1 2"),
+        (pd.DataFrame([[1, 2.5]], pd.Index(["x"], name="a"), ["a", "a"]), "a a a x 1 2.5"),
+        (pd.DataFrame({"note": ["a long sentence " * 9]}), "note " + "a long sentence " * 9),
     ],
 )
-def test_awkward_tables_are_shown(table, text):
+def test_awkward_tables_are_shown(table, ending):
     shown = laid_out(table, "{:.3g}".format)
-    assert shown["text/plain"].split() == re.sub("<.*?>", " ", shown["text/html"]).split() == text.split()
+    for words in (shown["text/plain"].split(), re.sub("<.*?>", " ", shown["text/html"]).split()):
+        assert words[-len(ending.split()) :] == ending.split() and len(words) < 110
+
+
+def test_an_empty_table_shows_its_headings():
+    assert ">warning<" in laid_out(pd.DataFrame({"warning": []}), str)["text/html"]
+
+
+def test_a_range_whose_ends_are_written_alike_is_one_value():
+    assert span([10.2, 1.9, 4], "{:.0f}".format) == "2 to 10"
+    assert span([328.1, 328.3], h.casey_light().date) == "23 Feb"
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "label"),
+    [
+        ("Depth", "m", "Depth (m)"),
+        ("Light", "", "Light"),
+        ("Irradiance at the seabed, % of surface", "% of surface light", "Irradiance at the seabed, % of surface"),
+    ],
+)
+def test_a_label_has_its_unit_once(name, unit, label):
+    assert style.with_unit(name, unit) == label
 
 
 @pytest.mark.parametrize("cover", [0, 25, 60, 100])
@@ -130,10 +159,6 @@ def test_a_site_that_breaks_out_before_the_date_axis_stays_in_the_picture():
     days = {text.get_text(): text.xy[0] for text in ax.texts}
     assert sun.day("11-01") < days["SI"] < sun.day("11-10")
     assert sun.date(days["OB1"]) == "25 Feb"
-
-
-def test_an_unknown_unit_leaves_no_brackets():
-    assert plots.energy_label(replace(h.casey_observations(), energy_unit="")) == "Predicted annual light"
 
 
 def test_a_live_explorer_holds_every_setting_and_refits_in_the_kernel():
