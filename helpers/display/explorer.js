@@ -138,7 +138,8 @@ function addControl(parent, { kind, label, names, start }) {
   const read = () => input.setAttribute("aria-valuetext", (readout.textContent = names[input.value]));
   if (kind === "menu") names.forEach((name, value) => add(input, "option", { value }, name));
   input.setAttribute("aria-label", label);
-  input.setAttribute("data-lm-suppress-shortcuts", true); // or JupyterLab takes the arrow keys
+  // JupyterLab would take the arrow keys for its own. It still gets such shortcuts as Ctrl+S.
+  input.addEventListener("keydown", event => event.ctrlKey || event.metaKey || event.stopPropagation());
   input.value = start;
   if (kind === "slider") {
     input.addEventListener("input", read);

@@ -15,7 +15,7 @@ from helpers.display import pictures
 from helpers.display.plots import band_edges
 from helpers.observed.light import YEAR, Light
 from helpers.observed.observations import Observations
-from helpers.style import ACCENT, GREY, INK, label_points, literal, pixels, png
+from helpers.style import ACCENT, GREY, INK, energy_label, label_points, literal, pixels, png, response_label
 from helpers.support.arrays import Array, Values
 
 Mark = dict[str, Any]
@@ -73,7 +73,15 @@ def band(x: Values, draws: Array, colour: str) -> list[Mark]:
 def survey(obs: Observations, x: Values) -> list[Mark]:
     """Each site's name, mean and standard deviation."""
     ends = np.column_stack([obs.mean - obs.sd, obs.mean + obs.sd, np.nan * obs.sd])
-    return [line(np.repeat(x, 3), ends.ravel(), GREY), dots(x, obs.mean, names=obs.site)]
+    return [line(np.repeat(x, 3), ends.ravel(), GREY), dots(x, obs.mean, names=obs.site if len(x) <= 12 else ())]
+
+
+def survey_axes(obs: Observations) -> tuple[Mark, Mark]:
+    """Axes of energy and of response that hold these sites, with room for their names."""
+    brightest = obs.energy.max()
+    most = max(np.max(obs.mean + np.nan_to_num(obs.sd)), 100 if obs.response_unit == "%" else 0)
+    across = axis(energy_label(obs), -0.15 * brightest, 1.15 * brightest)
+    return across, axis(response_label(obs), -0.15 * most, 1.1 * most)
 
 
 def still(scene: Scene) -> bytes:

@@ -1,6 +1,7 @@
-"""The pictures that more than one notebook draws. Each takes any model's fit."""
+"""The pictures that more than one notebook draws. Each takes any model's fit, at any place."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from itertools import groupby, pairwise
 from typing import Any
@@ -32,6 +33,38 @@ from helpers.support.arrays import Array, Values
 
 SYMBOLS = {"E_c": "$E_c$", "E_sat": "$E_{sat}$", "E_half": "$E_{half}$", "N0": "$N_0$", "sigma": "σ", "tau": "τ"}
 BAND_DRAWS = 1000
+
+
+def panels(titles: Iterable[object], columns: int = 3, height: float = 3.2) -> tuple[Figure, list[Axes]]:
+    """A figure with a titled panel for each of `titles`, in rows of up to `columns`. They share their scales."""
+    names = [name_of(title) for title in titles]
+    columns = min(columns, len(names))
+    rows = math.ceil(len(names) / columns)
+    figure, _ = plt.subplots(rows, columns, figsize=(min(10.5, 5 * columns), rows * height), sharex=True, sharey=True)
+    for ax in figure.axes[len(names) :]:
+        ax.remove()
+    for ax, name in zip(figure.axes, names, strict=True):
+        ax.set_title(literal(name[:1].upper() + name[1:]))
+    return figure, figure.axes
+
+
+def tidied(figure: Figure, legend: bool = True) -> Figure:
+    """With only its outer axes labelled, and one legend above for all of its panels."""
+    for ax in figure.axes:
+        ax.label_outer()
+    if legend:
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    return figure
+
+
+def name_of(key: object) -> str:
+    """A row's label, such as ('top', 'all'), as text."""
+    return ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+def first_day(light: Light) -> int:
+    """Where an axis of break-out dates starts. The days before it have only a tenth of the year's light."""
+    return int(np.searchsorted(light.daily.cumsum(), 0.1 * light.daily.sum()))
 
 
 def title_of(model: Model) -> str:
@@ -77,10 +110,6 @@ def curves(fit: Fit, energy: Array) -> Array:
     return fit.first(BAND_DRAWS).predict(energy)
 
 
-def _steady_band(ax: Axes, fit: Fit, x: Array, energy: Array) -> None:
-    band(ax, x, curves(fit, energy), fit.model.colour, title_of(fit.model))
-
-
 def against_energy(ax: Axes, fit: Fit, top: float | None = None) -> None:
     """The steady state against energy, over the data. Data that span 50-fold or more get a log axis."""
     obs = fit.observations
@@ -88,24 +117,25 @@ def against_energy(ax: Axes, fit: Fit, top: float | None = None) -> None:
     high = top or 1.15 * obs.energy.max()
     wide = top is None and obs.energy.max() >= 50 * low > 0
     energy = np.geomspace(low / 2, high, 250) if wide else np.linspace(0, high, 250)
-    _steady_band(ax, fit, energy, energy)
+    band(ax, energy, curves(fit, energy), fit.model.colour, title_of(fit.model))
     survey(ax, obs)
     if wide:
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")
 
 
-def against_date(ax: Axes, fit: Fit, light: Light, first: int = 0) -> None:
-    """The steady state against break-out date, from the day `first` on.
+def against_date(ax: Axes, fit: Fit, light: Light, first: int | None = None) -> None:
+    """The steady state against break-out date, from the day `first` on. The light is in the unit of the fit's energy.
 
     Each site stands at the date that its dose implies. One that is too bright for the axis has an arrowhead instead.
     """
     obs = fit.observations
+    first = first_day(light) if first is None else first
     days = np.arange(first, YEAR + 1.0)
-    _steady_band(ax, fit, days, light.dose(days))
+    band(ax, days, curves(fit, light.dose(days)), fit.model.colour, title_of(fit.model))
     earlier = obs.energy > light.dose(first)
     edge = first + 0.03 * (YEAR - first)
-    survey(ax, obs, np.where(earlier, edge, light.break_out(obs.energy)))
+    survey(ax, obs, np.where(earlier, edge, np.nan_to_num(light.break_out(obs.energy), nan=YEAR)))
     ax.plot(np.full(earlier.sum(), edge), obs.mean[earlier], marker=CARETLEFTBASE, ls="", color=INK, ms=7)
     ax.set_xlim(first, YEAR)
     date_axis(ax, light)

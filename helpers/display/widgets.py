@@ -15,7 +15,6 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from helpers.display import lab
 from helpers.errors import InputError, SamplerError
-from helpers.observed.light import YEAR, Light
 from helpers.style import png
 
 WIDTH = 902  # pixels, of an explorer's figure
@@ -33,14 +32,6 @@ def slider(label: str, value: float, low: float, high: float, step: float | None
     if isinstance(step, int):
         return ui.IntSlider(min=low, max=high, step=step, **shared)
     return ui.FloatSlider(min=low, max=high, step=step, readout_format=".2f", **shared)
-
-
-def date_slider(label: str, light: Light, date: str) -> ui.Widget:
-    """Shows dates; its value is days after freeze-up."""
-    options = [(light.date(day), day) for day in range(YEAR)]
-    return ui.SelectionSlider(
-        description=label, options=options, value=light.day(date), continuous_update=False, **_look(900)
-    )
 
 
 def menu(label: str, options: Iterable[Any], value: Any = None) -> ui.Widget:

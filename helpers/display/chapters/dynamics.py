@@ -28,53 +28,48 @@ FEWEST_LAGS = 50  # a median of fewer would say more about the random draws than
 
 def sites_today(fits: Mapping[str, Fit], sun: Light) -> Figure:
     """Each model's steady state against break-out date, with the sites at their inferred dates."""
-    figure, axes = plt.subplots(1, len(fits), figsize=(10, 3.5), sharey=True, squeeze=False)
-    for ax, fit in zip(axes.flat, fits.values(), strict=True):
-        plots.against_date(ax, fit, sun, sun.day("11-15"))
-        ax.set_title(plots.title_of(fit.model))
-        ax.label_outer()
-    return figure
+    figure, axes = plots.panels(fits, height=3.5)
+    for ax, fit in zip(axes, fits.values(), strict=True):
+        plots.against_date(ax, fit, sun)
+    return plots.tidied(figure, legend=False)
 
 
 def seasons(times: Array, cycles: Mapping[str, Array], speeds: Array, steady: Mapping[str, float]) -> Figure:
     """For each model, the last two years of cover at each growth rate, beside the steady state."""
     last = times > times[-1] - 2
-    figure, axes = plt.subplots(1, len(cycles), figsize=(10, 3.4), sharey=True)
+    figure, axes = plots.panels(cycles, height=3.4)
     for ax, (name, cover) in zip(axes, cycles.items(), strict=True):
         ax.plot(times[last] - times[-1] + 2, cover[last], label=[f"r = {speed:g} per year" for speed in speeds])
         ax.axhline(steady[name], ls="--", color=style.GREY, label="Steady state")
-        ax.set(title=style.literal(name.capitalize()), xlabel="Years since a freeze-up", ylabel="Cover (%)")
-        ax.label_outer()
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    return figure
+        ax.set(xlabel="Years since a freeze-up", ylabel="Cover (%)")
+    return plots.tidied(figure)
 
 
 def darkness(years: Array, declines: Mapping[str, Array], starts: Array) -> Figure:
     """For each model, the decline of beds that start at these shares of K."""
-    figure, axes = plt.subplots(1, len(declines), figsize=(10, 3.1), sharey=True)
-    for ax, (name, cover) in zip(axes, declines.items(), strict=True):
+    figure, axes = plots.panels(declines)
+    for ax, cover in zip(axes, declines.values(), strict=True):
         ax.plot(years, cover, label=[f"From {100 * start:g}% of K" for start in starts])
-        ax.set(title=style.literal(name.capitalize()), xlabel="Years of darkness", ylabel="Cover (%)")
-        ax.label_outer()
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    return figure
+        ax.set(xlabel="Years of darkness", ylabel="Cover (%)")
+    return plots.tidied(figure)
 
 
-def _forecast(cover: Axes, chance: Axes, future: Forecast, colour: str) -> None:
+def _forecast(cover: Axes, chance: Axes, future: Forecast, colour: str, response: str = "cover (%)") -> None:
     table = future.table()
-    plots.band(cover, table.year, future.cover, colour, "Simulated cover")
+    plots.band(cover, table.year, future.cover, colour, "Simulated")
     cover.plot(table.year, np.median(future.steady, axis=1), "--", color=style.INK, label="Steady state")
     for column, label in EVENTS.items():
         chance.plot(table.year, 100 * table[column], label=label)
-    for ax, label in ((cover, "Annual mean cover (%)"), (chance, "Probability by then (%)")):
-        ax.set(xlabel="Years from now", ylabel=label, ylim=(-3, 103))
+    most = 100 if "%" in response else max(future.cover.max(), future.steady.max())
+    for ax, label, top in ((cover, f"Annual mean {response}", most), (chance, "Probability by then (%)", 100)):
+        ax.set(xlabel="Years from now", ylabel=label, ylim=(-0.03 * top, 1.03 * top))
         ax.legend()
 
 
-def one_forecast(future: Forecast, colour: str) -> Figure:
-    """A forecast's cover, and the probability of each of its events."""
+def one_forecast(future: Forecast, colour: str, response: str = "cover (%)") -> Figure:
+    """A forecast's cover, or whatever `response` names, and the probability of each of its events."""
     figure, (cover, chance) = plt.subplots(1, 2, figsize=(10, 3.6))
-    _forecast(cover, chance, future, colour)
+    _forecast(cover, chance, future, colour, response)
     return figure
 
 

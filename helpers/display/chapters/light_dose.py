@@ -1,6 +1,7 @@
 """Figures, the survey's table and the explorer for notebook 02."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -12,9 +13,14 @@ from helpers import casey, style
 from helpers.analysis.tipping import tipping_point
 from helpers.display import live, marks, plots
 from helpers.fitting.calibration import calibrate
-from helpers.observed.light import YEAR, Light
+from helpers.observed.light import LIGHT_UNIT, YEAR, Light
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array
+
+DOSES = {
+    "predicted": {"ls": "", "marker": "x", "color": style.ACCENT},
+    "measured": {"ls": "", "marker": "o", "color": style.INK, "ms": 4},
+}
 
 
 def table_2(sites: pd.DataFrame, covers: pd.DataFrame) -> pd.DataFrame:
@@ -25,38 +31,38 @@ def table_2(sites: pd.DataFrame, covers: pd.DataFrame) -> pd.DataFrame:
     return sites.rename(columns={"measured": "measured light", "predicted": "predicted light"}).join(wide)
 
 
-def scenarios(surveys: Mapping[tuple[str, str], Observations]) -> Figure:
-    """Cover against light, with a panel for each of the six scenarios."""
-    figure, axes = plt.subplots(2, 3, figsize=(10, 5.8), sharex=True, sharey="row")
-    for ax, (scenario, obs) in zip(axes.flat, surveys.items(), strict=True):
+def scenarios(surveys: Mapping[Any, Observations]) -> Figure:
+    """Cover against light, with a panel for each scenario."""
+    figure, axes = plots.panels(surveys, height=2.9)
+    for ax, obs in zip(axes, surveys.values(), strict=True):
         plots.survey(ax, obs)
-        ax.set(title=", ".join(scenario), xlabel=style.DOSE, xlim=(-0.4, 3.8))
-        ax.label_outer()
-    return figure
+        ax.margins(x=0.15)
+    return plots.tidied(figure, legend=False)
 
 
 def light_curves(curves: Mapping[str, Light], sites: pd.DataFrame) -> Figure:
-    """Three curves of daily light, and the annual dose that each gives, with the sites at their inferred dates."""
+    """Curves of daily light, and the annual dose that each gives, with the sites on the first one's calendar.
+
+    Args:
+        curves: By their labels.
+        sites: By their names: each site's break-out `day`, and its `predicted` or `measured` dose, or both.
+    """
     sun = next(iter(curves.values()))
-    first = sun.day("10-15")
+    first = plots.first_day(sun)
     figure, (daily, annual) = plt.subplots(1, 2, figsize=(10, 4.2), width_ratios=[1, 1.3])
-    for (label, curve), dashes in zip(curves.items(), ["-", "--", ":"], strict=True):
-        daily.plot(curve.daily, dashes, label=label)
+    for (label, curve), dashes in zip(curves.items(), cycle(["-", "--", ":"])):
+        daily.plot(curve.daily, dashes, label=style.literal(label))
         annual.plot(curve.doses, dashes)
-    daily.set_ylabel("Open-water light (mol m⁻² d⁻¹)")
-    daily.legend(loc="upper left")
+    daily.set_ylabel(f"Open-water light ({LIGHT_UNIT})")
+    daily.legend(loc="best")
     style.date_axis(daily, sun, "Date")
 
-    days = sites.day.clip(lower=first + 3)
-    annual.plot(days, sites.predicted, "x", color=style.ACCENT, label="Predicted dose")
-    annual.plot(days, sites.measured, "o", color=style.INK, ms=4, label="Measured dose")
-    names = sites.rename({"SI": "SI (1 Jul, off the axis)"}).index
-    offsets = {"SB": (-22, -16), "OB5": (-4, 40), "OB1": (14, 22)}  # in points, for names that would collide
-    leader = {"arrowstyle": "-", "color": style.GREY, "linewidth": 0.6}
-    for name, day, dose in zip(names, days, sites.measured, strict=True):
-        offset = offsets.get(name, (8, 12))
-        annual.annotate(name, (day, dose), offset, textcoords="offset points", size=8, arrowprops=leader)
-    annual.set(xlim=(first, YEAR), ylim=(-0.15, 4.3), ylabel=style.DOSE)
+    days = sites.day.fillna(0).clip(lower=first + 3)
+    for kind in sites.columns.intersection(["measured", "predicted"]):
+        annual.plot(days, sites[kind], label=f"{kind.capitalize()} dose", **DOSES[kind])
+    names = [name if day > first else f"{name} ({sun.date(day)}, off the axis)" for name, day in sites.day.items()]
+    style.label_points(annual, names, days, sites["measured" if "measured" in sites else "predicted"])
+    annual.set(xlim=(first, YEAR), ylabel=style.DOSE)
     annual.legend(loc="lower left")
     style.date_axis(annual, sun)
     return figure
@@ -68,10 +74,9 @@ def two_doses(sites: pd.DataFrame) -> Figure:
     ax.loglog(sites.predicted, sites.measured, "o")
     ax.axline((1, 1), (2, 2), color=style.GREY, lw=0.8)
     style.label_points(ax, sites.index, sites.predicted, sites.measured)
-    ax.minorticks_off()
-    ticks = [0.1, 0.3, 1, 3]
-    ax.set(xlabel="Predicted annual light (mol m⁻² d⁻¹)", xlim=(0.1, 5), xticks=ticks, xticklabels=ticks)
-    ax.set(ylabel="Measured annual light (mol m⁻² d⁻¹)", ylim=(0.1, 5), yticks=ticks, yticklabels=ticks)
+    style.log_axis(ax.xaxis, f"Predicted annual light ({LIGHT_UNIT})")
+    style.log_axis(ax.yaxis, f"Measured annual light ({LIGHT_UNIT})")
+    ax.margins(0.15)
     return figure
 
 
@@ -115,10 +120,10 @@ def explorer(obs: Observations, scenario: str) -> live.Explorer:
         iced = marks.area(days, 0, through_ice, style.SUNLIGHT, "", 0.7, span=lambda day: [0, day])
         free = marks.area(days, 0, open_water, style.SUNLIGHT, "Light received", 0.7, span=lambda day: [day, YEAR])
         light_axes = marks.dates("Date", sun), marks.axis("Daily light (mol m⁻² d⁻¹)", 0, 20)
-        survey_axes = marks.axis(style.DOSE, -0.6, 4), marks.axis("Algal cover (%)", -15, 115)
+        sites = marks.survey(obs, obs.energy)
         return [
             marks.panel("Reconstructed light", *light_axes, iced, free, daily),
-            marks.panel(f"Survey: {scenario}", *survey_axes, marks.survey(obs, obs.energy), marks.rule(dose)),
+            marks.panel(f"Survey: {scenario}", *marks.survey_axes(obs), sites, marks.rule(dose)),
             marks.words(lambda day: f"A break-out on {sun.date(day)} gives ", amount, " mol m⁻² d⁻¹ over the year."),
         ]
 

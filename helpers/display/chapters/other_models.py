@@ -69,18 +69,14 @@ def family(fits: Mapping[str, Fit], tips: Mapping[str, Tipping], sun: Light) -> 
 
 def hysteresis(models: Sequence[Model], ramp: Array, loops: Mapping[str, Array], **values: float) -> Figure:
     """Each model's steady states, with the path of a population as the light goes up the ramp and down again."""
-    figure, axes = plt.subplots(1, len(models), figsize=(10, 3.8), sharey=True)
+    figure, axes = plots.panels([model.name for model in models], height=3.8)
     for ax, model in zip(axes, models, strict=True):
         plots.bifurcation(ax, model, ramp[-1], **values)
         rising, falling = np.split(loops[model.name], 2)
-        ax.plot(ramp, rising, ">-", color=style.ACCENT, lw=0.6, ms=4, markevery=0.05, label="Light rising")
-        ax.plot(
-            ramp[::-1], falling, "<-", color=style.INK, lw=0.6, ms=4, markevery=(0.025, 0.05), label="Light falling"
-        )
+        ax.plot(ramp, rising, ">-", color=style.ACCENT, lw=0.6, ms=4, markevery=10, label="Light rising")
+        ax.plot(ramp[::-1], falling, "<-", color=style.INK, lw=0.6, ms=4, markevery=(4, 10), label="Light falling")
         ax.set_xlim(ramp[0], ramp[-1])
-        ax.label_outer()
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    return figure
+    return plots.tidied(figure)
 
 
 def explorer(model: Model) -> live.Explorer:

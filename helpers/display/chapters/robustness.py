@@ -8,25 +8,23 @@ from matplotlib.figure import Figure
 
 from helpers import style
 from helpers.display import live, marks, plots
+from helpers.display.headings import span
 from helpers.fitting.fit import Fit
 from helpers.observed.light import YEAR, Light
 from helpers.support.arrays import Array
 
 COLOURS = (style.INK, style.ACCENT, "#56B4E9", "#CC79A7")  # of the analyses, in order
-FIRST_DATE = "10-15"  # where date axes start
 Thresholds = Mapping[str, Mapping[str, Array]]  # draws, by analysis and then by scenario
 
 
 def predictive_checks(fits: Sequence[Fit], seed: int) -> Figure:
     """For each fit, every site's mean beside simulated repeats of the survey."""
-    figure, axes = plt.subplots(1, len(fits), figsize=(9, 3.4), sharey=True)
+    figure, axes = plots.panels(fit.noise for fit in fits)
     for ax, fit in zip(axes, fits, strict=True):
         sites = len(fit.observations.sites)
         outside = sites * plots.predictive_check(ax, fit, seed)
         ax.set_title(f"{fit.noise.capitalize()} noise: {outside:.0f} of {sites} sites outside")
-        ax.label_outer()
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
-    return figure
+    return plots.tidied(figure)
 
 
 def with_and_without(fits: Mapping[str, Fit]) -> Figure:
@@ -46,7 +44,7 @@ def sensitivity(refitted: Mapping[str, Array], lights: Mapping[str, Light], sun:
     baseline = next(iter(refitted.values()))
     draws = {**refitted, **dict.fromkeys(lights, baseline)}
     figure, ax = plt.subplots(figsize=(9, 5.4))
-    plots.date_intervals(ax, draws, [lights.get(name, sun) for name in draws], style.GREY, first=sun.day(FIRST_DATE))
+    plots.date_intervals(ax, draws, [lights.get(name, sun) for name in draws], style.GREY, first=plots.first_day(sun))
     ax.axvline(float(sun.break_out(np.median(baseline))), color=style.INK, lw=0.8)
     return figure
 
@@ -55,14 +53,13 @@ def intervals(thresholds: Thresholds, sun: Light) -> Figure:
     """The threshold date in every scenario, by each analysis."""
     figure, ax = plt.subplots(figsize=(9, 5.2))
     for place, (label, draws) in enumerate(thresholds.items()):
-        plots.date_intervals(ax, draws, sun, COLOURS[place], 0.19 * (place - 1.5), label, sun.day(FIRST_DATE))
-    figure.legend(loc="outside upper center", ncols=4)
-    return figure
+        plots.date_intervals(ax, draws, sun, COLOURS[place], 0.19 * (place - 1.5), label, plots.first_day(sun))
+    return plots.tidied(figure)
 
 
 def explorer(thresholds: Thresholds, sun: Light, first_scenario: str) -> live.Explorer:
     """The probability that a break-out date lets through enough light, by each analysis."""
-    first = sun.day(FIRST_DATE)
+    first = plots.first_day(sun)
     days = np.arange(first, YEAR + 1)
     enough = {
         (label, scenario): 100 * np.mean(E_c < sun.doses[:, None], axis=1)
@@ -75,11 +72,8 @@ def explorer(thresholds: Thresholds, sun: Light, first_scenario: str) -> live.Ex
         return [marks.line(days, enough[label, name][days], colours[label], label) for label in thresholds]
 
     def reading(name: str, day: int) -> str:
-        chances = [enough[label, name][day] for label in thresholds]
-        return (
-            f"A break-out on {sun.date(day)} lets through enough light with a probability of {min(chances):.0f} to "
-            f"{max(chances):.0f}%, depending on the analysis."
-        )
+        chances = span([enough[label, name][day] for label in thresholds], "{:.0f}".format)
+        return f"By these analyses, a break-out on {sun.date(day)} lets in enough light with probability {chances}%."
 
     def scene() -> marks.Scene:
         axes = marks.dates("Break-out date (reconstructed)", sun, first), marks.axis("Probability (%)", -3, 103)

@@ -135,7 +135,8 @@ def _sea(sun: Light, cover: Array) -> list[object]:
         _ice(30, "#A9D3EC"),
         _ice(24, "#F7FCFF"),
         text(12, SURFACE + 19, "Sea ice", SLATE, bold=True),
-        text(12, SURFACE + 52, "The seabed that results (a sketch)", "#C9D8E6"),
+        _box(6, 362, SURFACE + 34, SURFACE + 59, "#12304D", 0.9),  # or the words would be lost on the sunbeams
+        text(12, SURFACE + 53, "The seabed that results (a sketch)", "#FFFFFF"),
     ]
 
 
