@@ -90,11 +90,16 @@ def literal(label: object) -> str:
     return str(label).replace("$", r"\$")
 
 
-def with_unit(name: str, unit: str) -> str:
-    """An axis label. A name with brackets, a percent sign, a power or the unit itself already states its unit."""
+def labelled(name: str, unit: str) -> str:
+    """A name as it was typed, and its unit. Brackets, a percent sign, a power or the unit itself already state it."""
     is_known = unit not in ("", "its own units", "per unit of time")
     is_stated = re.search(rf"[(\[%⁻]|mol\b|\w/m|(?<!\w){re.escape(unit)}(?!\w)", name)
-    return literal(f"{name} ({unit})" if is_known and not is_stated else name)
+    return f"{name} ({unit})" if is_known and not is_stated else name
+
+
+def with_unit(name: str, unit: str) -> str:
+    """An axis label."""
+    return literal(labelled(name, unit))
 
 
 def energy_label(obs: Observations) -> str:

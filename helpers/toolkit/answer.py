@@ -11,7 +11,8 @@ from helpers.errors import FitWarning
 from helpers.model.noise import Noise
 from helpers.observed.light import Light
 from helpers.observed.observations import Observations
-from helpers.toolkit.report.sentences import in_a_line, in_full
+from helpers.toolkit.report.printing import encodable, printable
+from helpers.toolkit.report.sentences import summary
 from helpers.toolkit.report.tables import all_tables, threshold_table
 from helpers.toolkit.threshold.estimate import Estimate
 from helpers.toolkit.threshold.search import Choices, Shapes, search
@@ -98,10 +99,11 @@ class Answer(Estimate):
         return document.first_screen(self)
 
     def __str__(self) -> str:
-        return in_full(self)
+        return printable("\n".join([*summary(self), *(f"Warning: {warning}" for warning in self.warnings)]))
 
     def __repr__(self) -> str:
-        return f"<Answer: {in_a_line(self)}; {self.noise} noise, {len(self.warnings)} warning(s)>"
+        place = f" at {self.design.axis.interval(self.as_recorded)}" if self.verdict == "threshold" else ""
+        return encodable(f"<Answer: {self.verdict}{place}; {self.noise} noise, {len(self.warnings)} warning(s)>")
 
 
 def find_threshold(

@@ -13,7 +13,8 @@ from helpers.observed.observations import Observations
 from helpers.support.progress import task
 from helpers.toolkit.answer import Answer, find_threshold
 from helpers.toolkit.reading.observation_tables import MAX_GROUPS_COMPARED
-from helpers.toolkit.report.sentences import in_full
+from helpers.toolkit.report import overview
+from helpers.toolkit.report.printing import printable
 from helpers.toolkit.report.tables import groups_table
 from helpers.toolkit.threshold.by_group import Estimates
 
@@ -53,7 +54,7 @@ class Answers(Estimates[Answer]):
         return document.first_screen(self)
 
     def __str__(self) -> str:
-        return in_full(self)
+        return printable("\n".join(overview.lines(self)))
 
     def __repr__(self) -> str:
         return f"<Answers: {len(self)} groups, {len(self) - len(self.found)} failed>"

@@ -28,6 +28,13 @@ def number(value: float, digits: int = 2) -> str:
     return np.format_float_positional(value, digits, unique=False, fractional=False, trim="k").rstrip(".")
 
 
+def rounded(value: float) -> str:
+    """A setting, such as the end of a prior: three figures at most, with no exponent or trailing zeros."""
+    if abs(value) >= 100:
+        return number(value)
+    return np.format_float_positional(value, 3, fractional=False, trim="-")
+
+
 def amount(value: float, unit: str, digits: int = 2) -> str:
     """A number with its unit, if that is known."""
     if unit in ("", "fraction", "its own units"):

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 import anywidget
 import traitlets
-from jinja2 import ChoiceLoader, PackageLoader
 from markupsafe import Markup
 
 from helpers.errors import DataWarning, InputError, SamplerError
@@ -23,16 +22,14 @@ from helpers.toolkit.app.job import Cancelled, Job
 from helpers.toolkit.app.options import OPTIONS, SECTIONS, for_the_form
 from helpers.toolkit.app.questions import Question, questions_in
 from helpers.toolkit.app.study import Study, read_study
-from helpers.toolkit.report import document, outputs, sentences
-from helpers.toolkit.report.rendering import FORMATS, TEMPLATES
+from helpers.toolkit.report import document, outputs
+from helpers.toolkit.report.rendering import FORMATS, templates_of
 from helpers.toolkit.tables.sources import MAX_BYTES
 
 QUICK = 3 * 2**20  # a file up to this size is read again at every change, to show at once what that does
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 IDLE = ["", 0]
-OWN_TEMPLATES = TEMPLATES.overlay(
-    loader=ChoiceLoader([PackageLoader("helpers.toolkit.app"), PackageLoader("helpers.toolkit.report")])
-)
+OWN_TEMPLATES = templates_of("helpers.toolkit.app")
 
 
 class Remark(NamedTuple):
@@ -264,7 +261,6 @@ class Form(anywidget.AnyWidget):
         screen = Markup(document.first_screen(result))
         job.step("Writing the report")  # the last chance to cancel
         messages = [warning for answer in document.answers_in(result).values() for warning in answer.warnings]
-        self._ask(name for line in sentences.lines(result) for name in options_in(line))
         self._say(notes=study.notes, messages=messages, questions_only=True)  # the result shows the warnings themselves
         self.result = render("result.html", screen=screen, downloads=downloads, remarks=remarks)
 

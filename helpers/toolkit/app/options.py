@@ -163,3 +163,26 @@ def for_its_interface(text: str, obs: Observations) -> str:
     if interface == "form":
         return for_the_form(text)
     return spelt(text, {"command": as_flag, "notebook": as_parameter}.get(interface, str))
+
+
+def as_text(name: str, value: Any) -> str:
+    """An option's value as it is typed, in the command or the form."""
+    if isinstance(value, Mapping):
+        if name == "priors":
+            return ", ".join(f"{parameter}: {prior}" for parameter, prior in value.items())
+        return "; ".join(f"{key}={one}" for key, one in value.items())
+    return "; ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+
+def as_flags(values: Mapping[str, Any]) -> str:
+    """Options as the command takes them. None stands for a value that only the user knows.
+
+    >>> print(as_flags({"where": {"site": "Reef top"}, "rate": True, "energy_unit": None}))
+    --where "site=Reef top" --rate --energy-unit ...
+    """
+    words = []
+    for name, value in values.items():
+        words.append(flag(name))
+        if value is not True:
+            words.append("..." if value is None else quoted(as_text(name, value)))
+    return " ".join(words)

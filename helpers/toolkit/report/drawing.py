@@ -10,7 +10,7 @@ from helpers.style import ACCENT, GREY, INK, energy_label, response_label, with_
 from helpers.support.arrays import Array, Indices, Values
 from helpers.toolkit.designs.axis import Axis
 from helpers.toolkit.report.labels import ACROSS, UP, folded
-from helpers.toolkit.tables.spelling import split_unit
+from helpers.toolkit.report.names import depth_label
 from helpers.toolkit.threshold.estimate import Estimate
 from helpers.toolkit.wording import ends_of
 
@@ -42,7 +42,7 @@ def about_the_marks(answer: Estimate) -> list[str]:
         said.append(f"The vertical line is the {'depth limit' if answer.design.axis.has_depth else 'threshold'}.")
     if is_logarithmic(obs, lowest_shown(answer)):
         near_zero = ", except next to zero" if obs.energy.min() == 0 else ""
-        said.append(f"The axis of {answer.design.axis.name} is logarithmic{near_zero}.")
+        said.append(f"The horizontal axis{' there' if obs.kind == 'series' else ''} is logarithmic{near_zero}.")
     return said
 
 
@@ -54,8 +54,8 @@ def set_axis(ax: Axes, obs: Observations, lowest: float = np.inf) -> Array:
         surface = float(np.median(np.asarray(obs.surface_light)))
         energy = np.geomspace(min(obs.dimmest, lowest) / 1.2, surface, 200)
         ax.set_xlim(0, across(obs, energy[0]))
-        water = " in water of the median clarity" if axis.waters_differ else ""
-        ax.set_xlabel(folded(with_unit(split_unit(axis.depth_label)[0] + water, "m"), ACROSS))
+        water = ", in water of the median clarity" if axis.waters_differ else ""
+        ax.set_xlabel(folded(with_unit(depth_label(obs) or "Depth", "m") + water, ACROSS))
         return energy
     ax.set_xlabel(folded(energy_label(obs), ACROSS))
     if not is_logarithmic(obs, lowest):

@@ -1,19 +1,16 @@
 """Figures of an answer, small enough for a phone, and legible from 5 sites to many thousand rows."""
 
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from helpers.fitting.fit import Fit
-from helpers.style import ACCENT, GREY, INK, with_unit
+from helpers.style import ACCENT, GREY, INK, energy_label
 from helpers.support.arrays import Array
 from helpers.toolkit.designs import design_of
 from helpers.toolkit.designs.sampling_unit import unit_of
-from helpers.toolkit.designs.shape_check import ShapeCheck
 from helpers.toolkit.report import growth_figures
 from helpers.toolkit.report.drawing import (
     CURVE,
@@ -125,19 +122,10 @@ def shapes_figure(answer: Estimate) -> Figure:
     return figure
 
 
-@lru_cache(maxsize=1)
-def shape_check(answer: Estimate) -> ShapeCheck:
-    return design_of(answer.best.observations).check_shape(answer.best)
-
-
-def repeats(answer: Estimate) -> pd.DataFrame:
-    """Each band of energy's mean score, with the range of 95% of simulated repeats of the study."""
-    return shape_check(answer).bands
-
-
 def check_figure(answer: Estimate) -> Figure:
-    table = repeats(answer)
+    """The mean score in each band of energy, with the range of 95% of simulated repeats of the study."""
     obs = answer.best.observations
+    table = design_of(obs).check_shape(answer.best).bands
     axis = answer.design.axis
     figure, ax = _panel()
     ax.axhline(0, color=GREY, lw=0.8)
@@ -147,8 +135,7 @@ def check_figure(answer: Estimate) -> Figure:
     if marked.any():
         ax.plot(table.observed[marked], "X", color=ACCENT, ms=8, label="Observed, outside")
     ax.set_xticks(table.index, [number(middle) for middle in across(obs, table.energy.to_numpy())])
-    gradient = "depth (m)" if axis.has_depth else with_unit(axis.name, obs.energy_unit)
-    ax.set_xlabel(folded(f"Bands of the gradient, by their mean {gradient}", ACROSS))
+    ax.set_xlabel(folded(f"{'Depth (m)' if axis.has_depth else energy_label(obs)}, in bands", ACROSS))
     ax.set_ylabel("Mean score: above or below the curve")
     ax.set_xlim(-0.6, len(table) - 0.4)
     ax.xaxis.set_inverted(axis.has_depth)

@@ -25,9 +25,9 @@ from helpers.toolkit.report.drawing import (
     set_axis,
 )
 from helpers.toolkit.report.labels import BESIDE_A_PANEL, folded
-from helpers.toolkit.report.names import period_of
+from helpers.toolkit.report.names import per_period
 from helpers.toolkit.threshold.estimate import Estimate
-from helpers.toolkit.wording import in_a_sentence
+from helpers.toolkit.wording import rounded
 
 MOST_PANELS = 8
 MOST_LINES = 40  # plots that are drawn in one panel
@@ -39,7 +39,7 @@ def caption(answer: Estimate) -> str:
     fitted = "" if answer.verdict == "none" else f", and the fitted curve of a typical {unit_of(obs).one}"
     said = [f"The data{fitted}."]
     if _is_logged(obs):
-        said.append(f"The axis of {in_a_sentence(obs.response_name)} is logarithmic.")
+        said.append("Their vertical axis is logarithmic.")
     if answer.verdict != "none":
         said += ["The last panel is the growth rate of a sparse population.", *about_the_marks(answer)]
         said.append("Shading spans 95% intervals.")
@@ -86,7 +86,7 @@ def series_figure(answer: Estimate, new_figure: Callable[..., Figure] = Figure) 
             ax.set_ylabel(_folded(response_label(obs)))
     if answer.verdict != "none":
         rates(axes[-1], answer)
-        axes[-1].set_ylabel(f"Growth rate\n(per {period_of(obs)})")
+        axes[-1].set_ylabel(f"Growth rate\n({per_period(obs)})")
         axes[-1].set_xlabel(_folded(axes[-1].get_xlabel()))
     if len(shown) < len(order):
         kinds = "plots and levels" if courses.changing else "energy levels"
@@ -111,8 +111,8 @@ def _course(ax: Axes, answer: Estimate, courses: Courses, here: Mask) -> None:
     if len(some) == 1:
         ax.vlines(repeated.time, repeated["mean"] - repeated.sd, repeated["mean"] + repeated.sd, color=GREY, lw=0.8)
 
-    levels = " to ".join(dict.fromkeys(map(_level, [rows.energy.min(), rows.energy.max()])))
-    title = f"{levels} {obs.energy_unit}" if obs.energy_unit else f"{obs.energy_name} {levels}"
+    levels = " to ".join(dict.fromkeys(map(rounded, [rows.energy.min(), rows.energy.max()])))
+    title = f"{levels} {obs.energy_unit}" if obs.energy_unit else f"At {levels}"
     if answer.design.axis.has_depth:
         title = f"At {answer.design.axis.place(rows.energy.mean())}"
     if np.ptp(rows.energy) > 0:
@@ -142,7 +142,3 @@ def _trajectory(answer: Estimate, ends: Array, energies: Array) -> tuple[Array, 
 
 def _folded(label: str) -> str:
     return folded(label, BESIDE_A_PANEL)
-
-
-def _level(energy: float) -> str:
-    return np.format_float_positional(energy, 3, fractional=False, trim="-")

@@ -1,36 +1,37 @@
-"""What a report says besides the answer: its checks, its methods, and how to repeat it."""
+"""What a report says besides the answer: the curves compared, the methods, the priors, and how to repeat it."""
 
 import platform
 import re
-from typing import Any
 
-from helpers.model.growth import MEANINGS
-from helpers.toolkit.app.options import OPTIONS, flag, quoted
+import numpy as np
+
+from helpers.model.growth import MEANINGS, MODELS, Model
+from helpers.model.priors import LogUniform
+from helpers.observed.observations import names_plots
+from helpers.style import labelled
+from helpers.toolkit.app.options import as_flags, as_text, quoted
 from helpers.toolkit.designs.sampling_unit import unit_of
-from helpers.toolkit.report import sentences
-from helpers.toolkit.report.names import light_of
-from helpers.toolkit.report.paragraph import paragraph
+from helpers.toolkit.report.names import depth_label, period_of
+from helpers.toolkit.report.rendering import sentences_in, templates_of
+from helpers.toolkit.report.sentences import RIVAL_WORDS
 from helpers.toolkit.report.tables import prior_rows
 from helpers.toolkit.threshold.estimate import Estimate
 from helpers.toolkit.threshold.verdict import CONVINCING
-from helpers.toolkit.wording import odds
+from helpers.toolkit.wording import odds, rounded
 
-PAPER = (
-    "Mills, E., Clark, G. F., Simpson, M. J., Baird, M. and Adams, M. P. (2024). A generalised sigmoid population "
-    "growth model with energy dependence: application to quantify the tipping point for Antarctic shallow seabed "
-    "algae. arXiv:2403.15002."
-)
+# The noises whose likelihood each design's template describes. Any other noise gives its own account.
+DESCRIBED = {"survey": ("cover", "abundance"), "series": ("plots",), "rates": ("studies",)}
 
 
 def rivals(answer: Estimate) -> list[tuple[str, str, str]]:
-    """Each response with no threshold, the Bayes factor against it, and what follows."""
-    factors = {sentences.RIVAL_WORDS[name]: factor for name, factor in answer.bayes_factors.items()}
+    """Each response with no threshold, the Bayes factor against it, and how well it fits."""
+    factors = {RIVAL_WORDS[name].capitalize(): factor for name, factor in answer.bayes_factors.items()}
     if answer.against_s_shape is not None:
-        factors[sentences.S_SHAPED] = answer.against_s_shape
+        factors["An S-shaped curve that never reaches zero"] = answer.against_s_shape
     rows = []
     for words, factor in factors.items():
         outcome = "Worse" if factor > CONVINCING else "Better" if factor < 1 / CONVINCING else "About as well"
-        rows.append((words[0].upper() + words[1:], odds(factor), outcome))
+        rows.append((words, odds(factor), outcome))
     return rows
 
 
@@ -43,79 +44,82 @@ def shapes(answer: Estimate) -> list[tuple[str, str, str]]:
     return rows
 
 
+def methods(answer: Estimate, group: str = "") -> str:
+    """A paragraph for a paper, from the design's template in templates/methods. `group` is the label of a group."""
+    obs = answer.observations
+    axis = answer.design.axis
+    fit = answer.best
+    fitted = [name for name, prior in fit.priors.items() if prior != 0.0]
+    energy = (depth_label(obs) or "depth") if axis.has_depth else labelled(obs.energy_name, obs.energy_unit)
+    facts = {
+        "answer": answer,
+        "obs": obs,
+        "axis": axis,
+        "fit": fit,
+        "group": group,
+        "response": labelled(obs.response_name, obs.response_unit),
+        "energy": energy,
+        "unit": unit_of(obs),
+        "names_plots": names_plots(obs),
+        "period": period_of(obs),
+        "where": as_text("where", obs.source.get("options", {}).get("where", "")),
+        "levels": np.unique(axis.group_depths().round(6) if axis.has_depth else obs.energy),
+        "left_out": obs.n.sum() - fit.observations.n.sum(),
+        "curves": [f"{name.capitalize()} ({_account(one.model, obs.kind)})" for name, one in answer.fits.items()],
+        "rivals": [RIVAL_WORDS[name] for name in answer.bayes_factors],
+        "has_own_likelihood": fit.noise in DESCRIBED[obs.kind],
+        "fitted": fitted,
+        "those_fitted": lambda terms: [words for name, words in terms.items() if name in fitted],
+        "CONVINCING": CONVINCING,
+    }
+    return " ".join(sentences_in(templates_of().get_template(f"methods/{obs.kind}.txt").render(facts)))
+
+
+def _account(model: Model, kind: str) -> str:
+    """As a rate, each of the paper's models is the same line. They are known by their accounts: a name may be lent."""
+    is_the_papers = any(model.account == known.account for known in MODELS.values())
+    return "a straight line, as in Mills et al. 2024" if is_the_papers and kind == "rates" else model.account
+
+
 def priors(answer: Estimate) -> list[tuple[str, str]]:
+    """Each parameter's meaning, and its prior. One that is log-uniform in light is uniform in depth."""
+    axis = answer.design.axis
     meanings = {**MEANINGS, **answer.best.noise_model.parameters}
     for fit in answer.fits.values():
         meanings |= fit.model.meanings
     if answer.observations.rate:
         meanings |= {"r": "Scale of the rate", "r_spread": "Relative scatter of that scale"}
-    if not answer.design.axis.has_light:
-        meanings["E_c"] += ", on a nominal scale of light"
+    unit = answer.observations.energy_unit if axis.has_light else "on a nominal scale of light"
+    meanings["E_c"] = labelled(meanings["E_c"], unit)
     rows = []
     for name, shape, text in prior_rows(answer):
-        meaning = meanings.get(name, name.replace("_", " ").capitalize())
-        meaning = _in_the_users_words(meaning, answer)
-        rows.append((f"{meaning} ({shape.capitalize()})" if shape else meaning, text.replace("E_c", "the threshold")))
+        meaning = meanings.get(name, name) + (f", in the {shape.capitalize()} curve" if shape else "")
+        text = re.sub(r"\d[\d.]*e[-+]\d+|\d+\.\d+|\d{4,}", lambda found: rounded(float(found[0])), text)
+        prior = answer.best.priors.get(name)
+        if name == "E_c" and axis.has_depth and isinstance(prior, LogUniform):
+            text += f", which is uniform in depth from {axis.span(prior.low, prior.high)}"
+        rows.append((meaning, text.replace("E_c", "the threshold")))
     return rows
 
 
-def methods(answer: Estimate) -> str:
-    """A paragraph for a paper."""
-    return " ".join(paragraph(answer))
-
-
-def references(answer: Estimate) -> list[str]:
-    software = f"The energy-sigmoid developers. energy-sigmoid, version {answer.best.versions['energy-sigmoid']}."
-    return [PAPER, software]
-
-
 def provenance(answer: Estimate) -> dict[str, str]:
-    """The files, settings and versions."""
+    """The files, options and versions."""
     source = answer.observations.source
     rows = {} if source.get("file") else {"Data": "Given in Python, not read from a file"}
     for title, file in {"Data file": source, "Light record": source.get("light") or {}}.items():
         if file.get("file"):
             rows[title] = file["file"] + (f", sheet {file['sheet']}" if file["sheet"] else "")
             rows[f"{title}'s SHA-256"] = file["sha256"]
-    for name, value in (source.get("settings") or source.get("options", {})).items():
-        rows.setdefault(OPTIONS[name].label if name in OPTIONS else name.capitalize(), _text(name, value))
-    rows["Curve shapes"] = ", ".join(answer.fits)
-    rows["Particles"] = f"{answer.best.settings.particles:,}"
-    rows["Seed"] = str(answer.seed)
+    options = source.get("settings") or source.get("options", {})
+    used = {"models": list(answer.fits), "particles": answer.best.settings.particles, "seed": answer.seed}
+    rows |= {name.replace("_", " ").capitalize(): as_text(name, value) for name, value in (options | used).items()}
     versions = {**answer.best.versions, "Python": platform.python_version()}
-    rows["Versions"] = ", ".join(f"{name} {version}" for name, version in versions.items())
-    return rows
+    return rows | {"Versions": ", ".join(f"{name} {version}" for name, version in versions.items())}
 
 
 def command(answer: Estimate) -> str:
     """The command that gives this answer again. There is none for an analysis that was put together in Python."""
     source = answer.observations.source
-    if "settings" not in source or source["settings"].get("seed", 1) not in (answer.seed, str(answer.seed)):
+    if "settings" not in source or str(source["settings"].get("seed", 1)) != str(answer.seed):
         return ""
-    words = ["energy-sigmoid", "threshold", quoted(source["file"])]
-    for name, value in source["settings"].items():
-        text = _text(name, value)
-        if value is True:
-            words.append(flag(name))
-        else:
-            words += [f"{flag(name)}={quoted(text)}"] if text.startswith("-") else [flag(name), quoted(text)]
-    return " ".join([*words, "--output", "results"])
-
-
-def _in_the_users_words(meaning: str, answer: Estimate) -> str:
-    """A parameter's meaning, with this study's words for the energy and for its sites."""
-    units = unit_of(answer.observations).many
-    own = {"energy": light_of(answer.observations), "sites": units, "plots": units}
-    text = re.sub(r"\b([Ee]nergy|sites|plots)\b", lambda word: own[word[0].lower()], meaning)
-    return text[0].upper() + text[1:]
-
-
-def _text(option: str, value: Any) -> str:
-    """A setting as the plain text that would give it."""
-    if isinstance(value, dict) and option == "priors":
-        return ", ".join(f"{name}: {one}" for name, one in value.items())
-    if isinstance(value, dict):
-        return "; ".join(f"{name}={_text(option, one)}" for name, one in value.items())
-    if isinstance(value, list):
-        return ", ".join(map(str, value))
-    return "yes" if value is True else str(value)
+    return f"energy-sigmoid threshold {quoted(source['file'])} {as_flags(source['settings'])} --output results"

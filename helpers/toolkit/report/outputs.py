@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from itertools import chain, count
 from typing import Any
 
@@ -12,13 +12,12 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
 from helpers.analysis.leaving_out import leave_out_scores
 from helpers.analysis.tipping import tipping_point
-from helpers.fitting.fit import Fit
 from helpers.fitting.store import keep_fit
-from helpers.support.files.results import Results
-from helpers.support.files.writing import as_csv, safe_name
-from helpers.toolkit.report.document import answers_in, as_html
+from helpers.support.results import Results
+from helpers.support.writing import as_csv, safe_name
+from helpers.toolkit.report.document import answers_in, as_html, is_simulated
 from helpers.toolkit.report.figures import marked_figure
-from helpers.toolkit.report.overview import DRAWS, groups_figure
+from helpers.toolkit.report.overview import groups_figure
 from helpers.toolkit.report.rendering import FORMATS, files_of
 from helpers.toolkit.report.tables import all_tables, groups_table
 from helpers.toolkit.threshold.by_group import Estimates, Result
@@ -28,6 +27,7 @@ REPORT = "report.html"
 WORKBOOK = "tables.xlsx"
 FIGURE = "threshold_figure"
 CURVE = "threshold_curve"
+DRAWS = "threshold_draws"
 TABLES = ("threshold", "parameters", "comparison", "energy_for_level", "priors", "observations", "tipping_points")
 NAMES = (
     REPORT,
@@ -58,7 +58,8 @@ def save(out: Results, result: Result, sheets: Mapping[str, pd.DataFrame]) -> No
         out.table(f"{name}.csv", table, is_simulated(result))
     names = _file_names(answers_in(result))
     for label, answer in answers_in(result).items():
-        keep(out, answer.fits.values(), names[label])
+        for fit in answer.fits.values():
+            keep_fit(out, fit, f"fits/{safe_name(names[label])}/" if label else "")
     for ending, content in figure_files(result).items():
         out.write(f"{FIGURE}.{ending}", content)
     if isinstance(result, Estimates) and len(result) <= MOST_TO_DRAW:
@@ -78,13 +79,6 @@ def curve_file(result: Result, sheets: Mapping[str, pd.DataFrame]) -> bytes:
     return as_csv(sheets[CURVE].assign(simulated=True) if is_simulated(result) else sheets[CURVE])
 
 
-def keep(out: Results, fits: Iterable[Fit], label: str = "") -> None:
-    """Save each fit, in a folder of its group's if it has one."""
-    folder = f"fits/{safe_name(label)}/" if label else ""
-    for fit in fits:
-        keep_fit(out, fit, folder)
-
-
 def workbook(result: Result, sheets: Mapping[str, pd.DataFrame]) -> bytes:
     """The tables as one file, in which µ survives Excel, and no label runs as a formula."""
     book = Workbook(write_only=True)
@@ -98,10 +92,6 @@ def workbook(result: Result, sheets: Mapping[str, pd.DataFrame]) -> bytes:
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
-
-
-def is_simulated(result: Result) -> bool:
-    return any(answer.observations.simulated for answer in answers_in(result).values())
 
 
 def _file_names(labels: Collection[str]) -> dict[str, str]:

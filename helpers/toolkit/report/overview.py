@@ -1,181 +1,167 @@
-"""Several thresholds side by side: the groups of one file, or the rows of a batch."""
+"""Several thresholds side by side: a table, a figure, and a ranking that fits any page."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from markupsafe import Markup
 
-from helpers.analysis.dates import INTERVAL
 from helpers.support.arrays import Array
 from helpers.toolkit.report.rendering import render, svg
-from helpers.toolkit.report.sentences import SAME_WATER, beyond_the_survey, once_each
-from helpers.toolkit.report.tables import groups_table
-from helpers.toolkit.threshold.by_group import CAVEAT, Estimates, chance_below
+from helpers.toolkit.report.sentences import say, summary
+from helpers.toolkit.threshold.by_group import Estimates, chance_below
 from helpers.toolkit.threshold.estimate import Estimate
-from helpers.toolkit.threshold.verdict import CONVINCING
-from helpers.toolkit.wording import interval, percent
+from helpers.toolkit.wording import ends_of, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-DRAWS = "threshold_draws"  # the table from which a batch compares its rows
 DEPTH = "m of depth"  # stands in the place of a unit of energy
 MOST_IN_FIGURE = 60
-MOST_IN_GRID = 12
-VERDICTS = {"threshold": "Threshold", "unclear": "Cannot tell", "none": "No threshold", "failed": "Failed"}
+MOST_IN_PAIRS = {"page": 12, "printed": 5}  # with more groups, each is compared only with the next in rank
+VERDICTS = {"threshold": "Threshold", "unclear": "Cannot tell", "none": "No threshold"}
 CAPTION = "Medians and 95% intervals. A dashed one supposes a threshold that the data do not show."
+SAME_WATER = (
+    "The comparison in light allows each group's water to differ from what was recorded. If they share one water, "
+    "the comparison in depth holds for light too."
+)
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
+    """One group, with its answer or else its error."""
+
     label: str
-    link: str
-    row: Mapping[str, Any]  # the `averaged` row of threshold.csv, without its empty cells
-    draws: Array | None  # of the threshold
-    depths: Array | None = None  # of the depth limit
-    remarks: tuple[str, ...] = ()  # what the data show besides
-
-    @property
-    def verdict(self) -> str:
-        return str(self.row.get("verdict", ""))
-
-    @property
-    def unit(self) -> str:
-        return str(self.row.get("unit", ""))
+    answer: Estimate | None
+    error: str
 
     @property
     def status(self) -> str:
-        return VERDICTS.get(self.verdict, self.verdict.capitalize())
+        return VERDICTS[self.answer.verdict] if self.answer else "Failed"
 
     @property
-    def warnings(self) -> list[str]:
-        return [text for text in str(self.row.get("warnings", "")).split(" | ") if text]
+    def is_shown(self) -> bool:
+        """Whether the data show a threshold."""
+        return self.status == VERDICTS["threshold"]
 
-    @property
-    def findings(self) -> list[str]:
-        row = self.row
-        if self.verdict == "none":
-            return [f"The response {row['response']}.", *self.remarks]
-        if self.draws is None and self.depths is None:
-            return []
-        if self.verdict != "threshold":
-            return ["The data do not show whether there is one.", *self.remarks]
-        found = [] if self.depths is None else [f"Depth {interval(self.depths, 'm')}"]
-        if self.draws is not None:
-            found.append(interval(self.draws, self.unit))
-        if row.get("bayes_factor_s_shaped", np.inf) <= CONVINCING:
-            found.append("It may dwindle there, and not stop.")
-        if "date_median" in row:
-            found.append(f"Break-out {row['date_median']} ({row['date_earliest']} to {row['date_latest']})")
-        return found
+    def draws(self, unit: str) -> Array | None:
+        """Of the depth limit if the unit is DEPTH, or else of the threshold. None if it has no such estimate."""
+        if self.answer is None or self.answer.verdict == "none":
+            return None
+        if unit == DEPTH:
+            return self.answer.depth
+        return self.answer.E_c if self.answer.design.axis.has_light else None
+
+
+class Pair(NamedTuple):
+    """The chance, in words, that one group's threshold is lower or deeper than another's."""
+
+    first: str
+    second: str
+    chance: str
+    both_shown: bool
 
 
 def entries_of(answers: Estimates[Estimate]) -> list[Entry]:
-    rows = groups_table(answers).xs("averaged", level="model")
+    """The groups, in their own order."""
     found = answers.found
-    entries = []
-    for place, (label, row) in enumerate(rows.iterrows(), 1):
-        answer = found.get(str(label))
-        entry = Entry(str(label), f"#group-{place}" if answer else "", row.dropna().to_dict(), None)
-        if answer:
-            entry = replace(entry, remarks=tuple(beyond_the_survey(answer)))
-        if answer and answer.verdict != "none":
-            entry = replace(entry, draws=known(answer.E_c), depths=answer.depth)
-        entries.append(entry)
-    return entries
+    return [Entry(label, found.get(label), "" if label in found else str(one)) for label, one in answers.items()]
 
 
-def known(draws: Array) -> Array | None:
-    """None in place of draws that a study cannot give."""
-    return draws if len(draws) and not np.isnan(draws).all() else None
+def overview(answers: Estimates[Estimate], linked: bool) -> Markup:
+    """A table of the groups. Then, in depth and in energy, their intervals and their ranking."""
+    entries = entries_of(answers)
+    scales = [
+        (unit, svg(intervals_figure, entries, unit), pairs)
+        for unit in _units(entries)
+        if (pairs := list(_pairs(entries, unit, MOST_IN_PAIRS["page"])))
+    ]
+    words = {"DEPTH": DEPTH, "CAPTION": CAPTION, "SAME_WATER": SAME_WATER, "say": say}
+    return render("overview.html", entries=entries, scales=scales, warnings=_warnings(answers), linked=linked, **words)
 
 
-def overview(entries: Sequence[Entry], linked: bool = True) -> str:
-    """A table of them all. Then, for those with depths and those that share a unit, their intervals and their order."""
-    blocks = []
-    for unit, shown in _comparable(entries).items():
-        alike = [entry for entry in shown if entry.draws is not None]
-        if len(alike) > 1:
-            figure = svg(intervals_figure, shown[:MOST_IN_FIGURE], unit)
-            block = {"unit": unit, "in_depth": unit == DEPTH, "figure": figure, "left_out": len(shown[MOST_IN_FIGURE:])}
-            grid = _grid(alike, unit == DEPTH) if len(alike) <= MOST_IN_GRID else []
-            blocks.append(block | {"entries": alike, "grid": grid})
-    return render(
-        "overview.html",
-        entries=entries,
-        blocks=blocks,
-        warnings=once_each({entry.label: entry.warnings for entry in entries if entry.verdict != "failed"}),
-        linked=linked,
-        caption=CAPTION,
-        caveat=CAVEAT,
-        same_water=SAME_WATER,
-    )
+def lines(answers: Estimates[Estimate]) -> Iterator[str]:
+    """What `print` shows: each group's answer, their comparison, and the warnings."""
+    entries = entries_of(answers)
+    for entry in entries:
+        first, *rest = summary(entry.answer) if entry.answer else [f"There is no answer. {entry.error}"]
+        yield "\n  ".join([f"{entry.label}: {first}", *rest])
+    units = _units(entries)
+    for unit in units:
+        lies = "goes deeper than" if unit == DEPTH else "is below"
+        for pair in _pairs(entries, unit, MOST_IN_PAIRS["printed"]):
+            proviso = "" if pair.both_shown else ", if both have a threshold (the data do not show that)"
+            yield f"{pair.first} {lies} {pair.second} with probability {pair.chance}{proviso}."
+    if len(units) > 1:
+        yield SAME_WATER
+    for whose, warning in _warnings(answers):
+        yield f"Warning ({whose}): {warning}"
 
 
-def _comparable(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
-    """For depth and for each unit of energy, the entries that have draws in it, and those that have none at all."""
+def _units(entries: Sequence[Entry]) -> list[str]:
+    """DEPTH and the unit of energy, each if some group has an estimate in it."""
+    unit = next((entry.answer.observations.energy_unit for entry in entries if entry.answer), "")
+    return [one for one in (DEPTH, unit) if any(entry.draws(one) is not None for entry in entries)]
 
-    def has_none(entry: Entry) -> bool:
-        return entry.draws is None and entry.depths is None and entry.verdict in VERDICTS
 
-    scales = {}
-    if any(entry.depths is not None for entry in entries):
-        scales[DEPTH] = [replace(one, draws=one.depths) for one in entries if one.depths is not None or has_none(one)]
-    for unit in dict.fromkeys(entry.unit for entry in entries if entry.draws is not None):
-        scales[unit] = [one for one in entries if has_none(one) or (one.draws is not None and one.unit == unit)]
-    return scales
+def _pairs(entries: Sequence[Entry], unit: str, most: int) -> Iterator[Pair]:
+    """From the deepest or lowest group, each with those that follow it. Beyond `most` groups, only with the next."""
+    sign = -1 if unit == DEPTH else 1
+    heights = [(entry, sign * draws) for entry in entries if (draws := entry.draws(unit)) is not None]
+    ranked = sorted(heights, key=lambda one: float(np.median(one[1])))
+    reach = most if len(ranked) <= most else 1
+    for rank, (first, own) in enumerate(ranked, 1):
+        for second, other in ranked[rank : rank + reach]:
+            yield Pair(first.label, second.label, percent(chance_below(own, other)), first.is_shown and second.is_shown)
+
+
+def _warnings(answers: Estimates[Estimate]) -> list[tuple[str, str]]:
+    """Each warning once: words for the groups that have it, and its text."""
+    groups_with: dict[str, list[str]] = {}
+    for label, answer in answers.found.items():
+        for warning in dict.fromkeys(answer.warnings):
+            groups_with.setdefault(warning, []).append(label)
+    everyone = list(answers.found)
+    return [
+        ("all groups" if labels == everyone and len(labels) > 1 else ", ".join(labels), warning)
+        for warning, labels in groups_with.items()
+    ]
 
 
 def groups_figure(answers: Estimates[Estimate]) -> "Figure":
     """The groups' intervals, in depth if they have any, to be seen apart from the report."""
     entries = entries_of(answers)
-    unit, shown = next(iter(_comparable(entries).items()), ("", entries))
-    figure = intervals_figure(shown[:MOST_IN_FIGURE], unit)
-    remarks = ["Simulated data"] if any(one.observations.simulated for one in answers.found.values()) else []
-    if len(shown) > MOST_IN_FIGURE:
-        remarks.append(f"The first {MOST_IN_FIGURE} of {len(shown):,} groups")
-    figure.axes[0].set_title(". ".join(remarks), loc="right", style="italic")
+    figure = intervals_figure(entries, next(iter(_units(entries)), ""))
+    if any(answer.observations.simulated for answer in answers.found.values()):
+        figure.axes[0].set_title("Simulated data", loc="right", style="italic")
     return figure
 
 
 def intervals_figure(entries: Sequence[Entry], unit: str) -> "Figure":
+    """Each group's median and interval, in a unit of energy or in DEPTH."""
     from matplotlib.figure import Figure
 
     from helpers.style import GREY, literal, with_unit
     from helpers.toolkit.report.drawing import CURVE, plain_ticks
     from helpers.toolkit.report.labels import folded
 
-    labels = [folded(literal(entry.label), 26) for entry in entries]
-    lines = max(2, *(label.count("\n") + 1 for label in labels))
-    figure = Figure(figsize=(5.4, 1 + 0.18 * lines * len(entries)), layout="constrained")
+    labels = [folded(literal(entry.label), 26) for entry in entries[:MOST_IN_FIGURE]]
+    height = max(2, *(label.count("\n") + 1 for label in labels))
+    figure = Figure(figsize=(5.4, 1 + 0.18 * height * len(labels)), layout="constrained")
     ax = figure.subplots()
-    for place, entry in enumerate(entries):
-        if entry.draws is None:
+    for place, entry in enumerate(entries[:MOST_IN_FIGURE]):
+        if (draws := entry.draws(unit)) is None:
             ax.text(0.02, place, entry.status, color="#555555", va="center", transform=ax.get_yaxis_transform())
             continue
-        low, median, high = np.quantile(entry.draws, INTERVAL)
-        shown = entry.verdict == "threshold"
-        color = CURVE if shown else GREY
-        ax.plot([low, high], [place, place], "-" if shown else "--", color=color, lw=2)
-        ax.plot(median, place, "o", color=color, mfc=color if shown else "white")
+        low, median, high = ends_of(draws)
+        color = CURVE if entry.is_shown else GREY
+        ax.plot([low, high], [place, place], "-" if entry.is_shown else "--", color=color, lw=2)
+        ax.plot(median, place, "o", color=color, mfc=color if entry.is_shown else "white")
     if ax.dataLim.x1 > 20 * ax.dataLim.x0 > 0:
         ax.set_xscale("log")
         plain_ticks(ax)
-    ax.set_yticks(range(len(entries)), labels)
+    ax.set_yticks(range(len(labels)), labels)
     label = "Depth limit (m)" if unit == DEPTH else with_unit("Threshold", unit)
-    ax.set(ylim=(len(entries) - 0.4, -0.6), xlabel=label + (", log scale" if ax.get_xscale() == "log" else ""))
+    ax.set(ylim=(len(labels) - 0.4, -0.6), xlabel=label + (", log scale" if ax.get_xscale() == "log" else ""))
+    if len(labels) < len(entries):
+        ax.set_title(f"The first {len(labels)} of {len(entries):,} groups")
     return figure
-
-
-def _grid(entries: Sequence[Entry], in_depth: bool) -> list[list[str]]:
-    """The chance that the row lies below the column, in brackets unless both are shown to have a threshold."""
-    sign = -1 if in_depth else 1
-
-    def cell(one: Entry, other: Entry) -> str:
-        if one is other or one.draws is None or other.draws is None:
-            return ""
-        text = percent(chance_below(sign * one.draws, sign * other.draws))
-        return text if one.verdict == other.verdict == "threshold" else f"({text})"
-
-    return [[cell(one, other) for other in entries] for one in entries]

@@ -1,25 +1,22 @@
-"""HTML from the templates, which escape every label, and figures that can stand inside it."""
+"""Pages and sentences from the templates, and figures that can stand inside a page."""
 
 import io
 import re
 import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+import numpy as np
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined, select_autoescape
 from markupsafe import Markup
+
+from helpers.toolkit.wording import amount, ends_of, interval, listed, percent, rounded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-TEMPLATES = Environment(
-    loader=PackageLoader("helpers.toolkit.report"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
 # Text stays text, so the reader's own fonts show any script. A fixed salt makes the same figure the same bytes.
 STYLE: Any = {
     "svg.fonttype": "none",
@@ -32,8 +29,26 @@ FORMATS = {"svg": "image/svg+xml", "pdf": "application/pdf", "png": "image/png"}
 UNDATED = {"svg": ["Creator", "Date", "Format", "Type"], "pdf": ["CreationDate"], "png": []}  # metadata to leave out
 
 
-def render(template: str, **values: Any) -> str:
-    return TEMPLATES.get_template(template).render(**values)
+@cache
+def templates_of(package: str = "helpers.toolkit.report") -> Environment:
+    """A package's templates, which can extend the report's. Those that are HTML escape every value."""
+    loader = ChoiceLoader([PackageLoader(package), PackageLoader("helpers.toolkit.report")])
+    templates = Environment(
+        loader=loader, autoescape=select_autoescape(), undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    templates.filters |= {one.__name__: one for one in (amount, ends_of, interval, listed, rounded, percent, np.median)}
+    templates.filters["whole"] = "{:,.0f}".format
+    return templates
+
+
+def render(template: str, **values: Any) -> Markup:
+    """HTML from one of the report's templates."""
+    return Markup(templates_of().get_template(template).render(**values))
+
+
+def sentences_in(text: str) -> list[str]:
+    """What a text template wrote, as a list. Each item runs to the first line that ends with a full stop."""
+    return [" ".join(sentence.split()) for sentence in re.split(r"(?<=\.) *\n", text) if sentence.strip()]
 
 
 @contextmanager

@@ -10,12 +10,11 @@ from helpers.analysis.dates import threshold_dates
 from helpers.fitting.fit import Fit
 from helpers.model.priors import describe
 from helpers.support.arrays import Array, Values
-from helpers.toolkit.app.options import for_its_interface
-from helpers.toolkit.report.names import period_of
+from helpers.toolkit.report.names import per_period
 from helpers.toolkit.threshold.by_group import Estimates
 from helpers.toolkit.threshold.estimate import ENDS, SHARES, Estimate
 from helpers.toolkit.threshold.levels import energy_to_reach
-from helpers.toolkit.wording import ends_of, in_a_sentence
+from helpers.toolkit.wording import ends_of
 
 
 def all_tables(answer: Estimate, level: float | None, leave_out: bool) -> dict[str, pd.DataFrame]:
@@ -68,9 +67,7 @@ def threshold_table(answer: Estimate) -> pd.DataFrame:
 def groups_table(groups: Estimates[Estimate]) -> pd.DataFrame:
     tables = {label: threshold_table(answer) for label, answer in groups.found.items()}
     for label in groups.keys() - tables.keys():
-        error = getattr(groups[label], "message", str(groups[label]))
-        spelt = next((for_its_interface(error, answer.observations) for answer in groups.found.values()), str(error))
-        row = {"model": "averaged", "verdict": "failed", "warnings": spelt}
+        row = {"model": "averaged", "verdict": "failed", "warnings": str(groups[label])}
         tables[label] = pd.DataFrame([row]).set_index("model")
     return pd.concat(tables, names=["group"]).loc[list(groups)]
 
@@ -83,8 +80,8 @@ def _curve(answer: Estimate) -> pd.DataFrame:
         units["depth_unit"] = "m"
     response, unit = obs.response_name, obs.response_unit
     if obs.kind == "series":
-        response = f"Growth rate of {in_a_sentence(response)}, per head, when sparse"
-        unit = f"per {period_of(obs)}"
+        response = f"Growth rate of “{response}”, per head, when sparse"
+        unit = per_period(obs)
     return answer.curve().assign(**units, response=response, response_unit=unit)
 
 
@@ -101,7 +98,7 @@ def _row(answer: Estimate, recorded: Array, E_c: Array, half: Array, probability
     row |= {f"bayes_factor_{rival}": factor for rival, factor in answer.bayes_factors.items()}
     if answer.s_shaped is not None:
         row["bayes_factor_s_shaped"] = answer.against_s_shape
-    return row | {"warnings": " | ".join(for_its_interface(warning, obs) for warning in answer.warnings)}
+    return row | {"warnings": " | ".join(answer.warnings)}
 
 
 def _levels(answer: Estimate) -> pd.DataFrame:

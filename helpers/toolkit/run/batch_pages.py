@@ -5,14 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import pandas as pd
 from markupsafe import Markup
 from nbformat import NotebookNode
 
 from helpers.support.files.writing import as_typed
-from helpers.toolkit.report.overview import DRAWS, Entry, known, overview
 from helpers.toolkit.report.rendering import render
 from helpers.toolkit.run.changes import changes
 from helpers.toolkit.run.runs import Run
@@ -68,9 +66,6 @@ def batch_page(
         own_tables = {name: wrote for name, wrote in writers.items() if wrote}
         parts.append(changes([run for run in runs if run.notebook == book], own_tables, titled=len(books) > 1))
 
-    verdicts = ""
-    if any(_answers(own) for own in lines):
-        verdicts = overview([entry for own in lines for entry in _entries(folder, own)])
     given = dict.fromkeys(name for run in runs for name in (*run.given, *run.parameters))
     settings = {name: {run.setting(name) for run in runs} for name in given}
     return render(
@@ -79,32 +74,9 @@ def batch_page(
         runs=firsts,
         fixed={name: values.pop() for name, values in settings.items() if len(values) == 1},
         changes=parts,
-        overview=Markup(verdicts),
+        overview="",
         same_data=len(finished) > 1 and len({run.origin for run in finished}) == 1,
     )
-
-
-def _answers(lines: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The lines that hold a verdict. A run with groups has one for each."""
-    return [line for line in lines if line.get("model") == "averaged" and "verdict" in line]
-
-
-def _entries(folder: Path, lines: list[dict[str, Any]]) -> Iterator[Entry]:
-    first = lines[0]
-    link = quote(first["report"])
-    answers = _answers(lines)
-    if not answers:
-        status = "finished" if first["status"] == "ok" else first["status"]
-        yield Entry(first["run"], link, {"verdict": status, "warnings": first["error"]}, None)
-        return
-    draws = pd.DataFrame({"E_c": []})
-    with suppress(OSError, ValueError):
-        draws = pd.read_csv((folder / first["report"]).with_name(f"{DRAWS}.csv"), converters={"group": str})
-    for line in answers:
-        row = {key: value for key, value in line.items() if pd.notna(value)}
-        own = draws[draws.group == row["group"]] if "group" in draws else draws
-        label = f"{row['run']}: {as_typed(row['group'])}" if "group" in row else row["run"]
-        yield Entry(label, link, row, known(own.E_c.to_numpy()), known(own.reindex(columns=["depth"]).depth.to_numpy()))
 
 
 def _by_section(book: NotebookNode) -> Iterator[tuple[str, NotebookNode]]:

@@ -25,7 +25,7 @@ def run(file: Path, output: Path, asked: Mapping[str, Any]) -> bool:
     Returns:
         Whether every group had an answer.
     """
-    from helpers.toolkit.report import outputs, sentences  # matplotlib, which the other commands do without
+    from helpers.toolkit.report import outputs  # matplotlib, which the other commands do without
 
     options = {name: asked[name] for name in OPTIONS}
     if not any(options[name] for name in ("energy", "depth", "response")):
@@ -44,7 +44,7 @@ def run(file: Path, output: Path, asked: Mapping[str, Any]) -> bool:
     except InputError as error:
         raise InputError(spelt(error.message, as_flag)) from None
     try:
-        print(sentences.in_full(result), flush=True)  # first, so that a full disk cannot cost it
+        print(result, flush=True)  # first, so that a full disk cannot cost it
     finally:  # nor a closed pipe the files
         with out:
             outputs.save(out, result, tables)
