@@ -14,7 +14,7 @@ project = "energy-sigmoid"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
 napoleon_use_ivar = True  # an attribute that a docstring lists is not described a second time
 root_doc = "README"
-include_patterns = ["README.md", "notebooks/*.ipynb", "docs/*.md", "docs/api.rst", "data/README.md"]
+include_patterns = ["README.md", "notebooks/*.ipynb", "docs/*.md", "docs/api.rst", "data/README.md", "CHANGELOG.md"]
 exclude_patterns = [".*", "**/.*", "site", "results"]
 
 myst_enable_extensions = ["dollarmath"]
@@ -46,7 +46,7 @@ PARTS = {
     "Beyond the paper": ["notebooks/0[67]_*"],
     "Your own data": ["notebooks/0[89]_*", "notebooks/1[01]_*"],
     "Your own model": ["notebooks/12_*"],
-    "Reference": ["docs/notation", "docs/*", "data/README"],
+    "Reference": ["docs/notation", "docs/*", "data/README", "CHANGELOG"],
 }
 SECTION = re.compile(r"(?<=\.md)#[\w-]+")  # JupyterLab needs a heading's own capitals in a link, and MyST needs none
 STORY = re.compile(r"^.*docs/story\.png.*$", re.MULTILINE)  # the README's line that shows the still
