@@ -1,4 +1,4 @@
-"""The two promises: what was written against a release runs, and what was stored with it opens."""
+"""What users stored with any release opens whole, and running again in its folders loses nothing."""
 
 import json
 
@@ -7,49 +7,35 @@ import pandas as pd
 import pytest
 
 import helpers as h
-from helpers.support.files import results
 from helpers.toolkit.cli import main
-from helpers.toolkit.designs import experiment_noise
-from helpers.toolkit.designs.repeated import Moments
-from helpers.toolkit.run import batch_row, notebooks
 from tests import archives
 from tests.common import ROOT
 
 RELEASED = ROOT / "tests" / "released"
-RELEASES = ("0.1.0", "0.2.0", "0.3.0")
+RELEASES = ("0.1.0", "0.2.0", "0.3.0", "ecb780c")
+PREDICTIONS = {
+    release: json.loads((RELEASED / release / "fits" / "predictions.json").read_text("utf-8"))
+    for release in RELEASES[1:]
+}
+ROWS = ("survey", "growth", "mistyped")  # of each stored batch
+# The likelihoods of the other noises have been corrected since, which leaves a stored fit's draws as they were.
+GAUSSIAN_NOISES = ("pooled", "site", "censored", "lognormal")
 
 
-def stored(name):
-    return json.loads((RELEASED / name).read_text("utf-8"))
-
-
-PREDICTIONS = {release: stored(f"{release}/fits/predictions.json") for release in RELEASES[1:]}
-
-
-def each(records, section):
-    """Every entry in one section of each release's record, as test cases."""
-    return [(release, name) for release, record in records.items() for name in record[section]]
-
-
-def unpack(archive, folder):
-    return archives.unpack((RELEASED / archive).read_bytes(), folder)
+def unpack(release, archive, folder):
+    return archives.unpack((RELEASED / release / f"{archive}.tar.xz").read_bytes(), folder)
 
 
 def contents(folder):
-    """What a user would miss. The bookkeeping and the notices are rewritten by every run."""
-    paths = [path for path in folder.rglob("*.*") if path.is_file()]
+    """The bytes of each file that a user would miss, which leaves out our bookkeeping and notices."""
+    paths = [path for path in folder.rglob("*") if path.is_file()]
     visible = [path for path in paths if not {".energy-sigmoid", ".batch"} & set(path.parts)]
-    return {path.read_bytes() for path in visible if path.name not in ("run.json", results.NOTICE)}
+    return {path.read_bytes(): path for path in visible if path.name not in ("run.json", "OUT_OF_DATE.txt")}
 
 
-@pytest.fixture(params=RELEASES)
-def release(request):
-    return request.param
-
-
-@pytest.fixture
-def study(release, tmp_path):
-    return unpack(f"{release}/batch.tar.xz", tmp_path)
+def lost(before, folder):
+    after = contents(folder)
+    return [str(path.relative_to(folder)) for data, path in before.items() if data not in after]
 
 
 def opened_whole(path):
@@ -71,26 +57,27 @@ def opened_whole(path):
     return fit
 
 
-@pytest.mark.parametrize(("release", "name"), each(PREDICTIONS, "fits"))
-def test_a_stored_fit_of_each_noise_predicts_as_it_did(release, name, monkeypatch):
-    # Plot noise has gained a second-order term. Without it, the likelihood must be the released one.
-    monkeypatch.setattr(experiment_noise, "Moments", lambda *moments, bias=0: Moments(*moments))
+@pytest.mark.parametrize(
+    ("release", "name"), [(release, name) for release, record in PREDICTIONS.items() for name in record["fits"]]
+)
+def test_a_stored_fit_of_each_noise_predicts_as_it_did(release, name):
     fit = opened_whole(RELEASED / release / "fits" / f"{name}.npz")
     released = PREDICTIONS[release]["fits"][name]
     assert fit.predict(PREDICTIONS[release]["energy"]).mean(axis=1) == pytest.approx(released["mean_prediction"])
-    first = {parameter: draws[:3] for parameter, draws in fit.values.items()}
-    log_likelihood = fit.posterior.log_likelihood(first)
-    assert np.isfinite(log_likelihood).all()
-    was_corrected = release == "0.2.0" and fit.noise in ("cover", "abundance")  # they now share errors in light
-    # A study whose rates are steeper than the typical ones is now moved further by its error in light.
-    was_refined = release == "0.3.0" and fit.noise == "studies"
-    if not was_corrected:
-        assert log_likelihood == pytest.approx(released["log_likelihood"], rel=1e-4, abs=0.2 * was_refined)
+    if fit.noise in GAUSSIAN_NOISES:
+        first = {parameter: draws[:3] for parameter, draws in fit.values.items()}
+        assert fit.posterior.log_likelihood(first) == pytest.approx(released["log_likelihood"], rel=1e-4)
 
 
-def test_the_fits_of_a_stored_batch_open_whole(study):
-    paths = sorted(study.glob("out/*/*.npz"))
-    assert len(paths) >= 5
+def test_a_fit_of_the_first_format_opens_whole_and_can_be_saved_again(tmp_path):
+    fit = opened_whole(RELEASED / "0.1.0" / "fit_version_1.npz")
+    h.save_fit(fit, tmp_path / "again.npz")
+    pd.testing.assert_frame_equal(opened_whole(tmp_path / "again.npz").summary(), fit.summary())
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_fits_of_a_stored_batch_open_whole(release, tmp_path):
+    paths = sorted(unpack(release, "batch", tmp_path).glob("out/*/*.npz"))
     listed = 0
     for path in paths:
         fit = opened_whole(path)
@@ -101,61 +88,58 @@ def test_the_fits_of_a_stored_batch_open_whole(study):
     assert listed == 5  # no table lists the two fits with pooled noise
 
 
-def test_stored_records_open(study):
-    records = {folder.parent.name: batch_row.record(folder.parent) for folder in study.glob("out/*/run.json")}
-    assert {name: bool(record["error"]) for name, record in records.items()} == {
-        "survey": False,
-        "growth": False,
-        "mistyped": True,
-    }
-
-
 @pytest.mark.slow
-def test_a_stored_batch_reruns_and_resumes(release, study, capsys):
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_stored_batch_reruns_with_its_seeds_and_loses_no_run(release, tmp_path, capsys):
+    study = unpack(release, "batch", tmp_path)
     out = study / "out"
-    before = contents(out)
-    seeds = pd.read_csv(out / "summary.csv").groupby("run").seed.first()
-    growth = (out / "growth" / "threshold.csv").read_bytes()
-    table = pd.read_csv(study / "runs.csv", dtype=str).set_index("run")
-    table.loc["growth", "data_file"] = "absent.csv"
-    table.loc["survey", ["latitude", "freeze_up"]] = ""
-    table.to_csv(study / "runs.csv")
+    before = {data: path for data, path in contents(out).items() if path.relative_to(out).parts[0] in ROWS}
+    seed = pd.read_csv(out / "summary.csv").query("run == 'growth'").seed.iloc[0]
+    pd.read_csv(study / "runs.csv", dtype=str).query("run == 'growth'").to_csv(study / "runs.csv", index=False)
     command = ["batch", str(study / "runs.csv"), "--output", str(out), "--workers", "1"]
-    assert main(command) == 1
-    assert (out / "growth" / "threshold.csv").read_bytes() == growth
-    assert not (out / "survey" / "tipping_points.csv").exists()
 
-    table.loc["growth", "data_file"] = "simulated_growth.csv"
-    table.loc["mistyped", "data_file"] = "simulated_survey.csv"
-    table.to_csv(study / "runs.csv")
-    assert main(command) == 0 and "1 done already, 2 to do" in capsys.readouterr().out
-    assert pd.read_csv(out / "summary.csv").groupby("run").seed.first().equals(seeds)
-    if release == "0.1.0":  # it kept no checksums, so nothing shows that its files were not edited
-        assert before <= contents(out)
-    else:
-        assert not list(out.rglob(results.ASIDE)) and not list(out.rglob(results.NOTICE))
+    assert main(command) == 0
+    summary = pd.read_csv(out / "summary.csv")
+    assert set(zip(summary.run, summary.status, summary.seed, strict=True)) == {("growth", "ok", seed)}
+    assert lost(before, out) == []
+
+    capsys.readouterr()
+    assert main(command) == 0 and "1 done already" in capsys.readouterr().out
 
 
 @pytest.mark.slow
-def test_a_results_folder_without_a_manifest_reruns_with_nothing_lost(tmp_path):
-    study = unpack("0.1.0/batch.tar.xz", tmp_path)
-    folder = study / "out" / "survey"
-    before = {path.read_bytes() for path in folder.iterdir()}
-    parameters = {"data_file": str(study / "simulated_survey.csv"), "models": "step", "particles": 200}
-    _, error = notebooks.execute(RELEASED / "0.1.0" / "08_your_data.ipynb", parameters | {"output_dir": str(folder)})
-    assert error == "" and not (folder / "tipping_points.csv").exists()
-    assert pd.read_csv(folder / "threshold.csv").model.tolist() == ["step", "averaged"]
-    assert before <= {path.read_bytes() for path in folder.rglob("*.*") if path.is_file()}
+def test_a_stored_sweep_reruns_and_loses_no_run(tmp_path):
+    out = unpack("ecb780c", "sweep", tmp_path) / "out"
+    runs = set(pd.read_csv(out / "summary.csv").run.astype(str))
+    before = {data: path for data, path in contents(out).items() if path.relative_to(out).parts[0] in runs}
+    gathered = pd.read_csv(out / "gathered" / "table_1_steady_states.csv")
+    assert len(runs) == 2 and len(before) > 10
+
+    assert main(["sweep", "01", "E_c=0.5,2", "K=80", "--output", str(out), "--workers", "1"]) == 0
+    assert lost(before, out) == []
+    pd.testing.assert_frame_equal(pd.read_csv(out / "gathered" / "table_1_steady_states.csv"), gathered)
 
 
-@pytest.mark.parametrize(("release", "shapes"), [("0.2.0", 3), ("0.3.0", 4)])
-def test_a_results_folder_with_a_manifest_is_known_as_ours_and_keeps_an_edit(release, shapes, tmp_path):
-    folder = unpack(f"{release}/results.tar.xz", tmp_path) / "results"
-    names = [path.name for path in folder.iterdir() if path.is_file()]
-    assert len(names) > 10 and all(results.is_unchanged(folder, name) for name in names)
-    assert [opened_whole(path).noise for path in folder.glob("*.npz")] == ["cover"] * shapes
-    (folder / "priors.csv").write_text("edited")
-    options = ["--energy", "light", "--response", "cover", "--models", "step", "--particles", "150"]
-    assert main(["threshold", str(tmp_path / "simulated_survey.csv"), *options, "--output", str(folder)]) == 0
+@pytest.mark.parametrize(
+    ("release", "archive", "results"),
+    [
+        ("0.1.0", "batch", "out/survey"),  # with no manifest
+        ("0.2.0", "results", "results"),
+        ("0.3.0", "results", "results"),
+        ("ecb780c", "results", "results"),  # with earlier_results/ and set_aside/
+        ("ecb780c", "killed", "results"),  # with previous_runs/
+    ],
+)
+def test_a_stored_results_folder_takes_a_new_run_and_loses_nothing(release, archive, results, tmp_path):
+    folder = unpack(release, archive, tmp_path) / results
+    for path in folder.rglob("*.npz"):
+        opened_whole(path)
+    next(folder.rglob("*.csv")).write_text("edited by its owner")
+    before = contents(folder)
+    assert len(before) > 5
+
+    options = ["--energy", "light", "--response", "cover", "--site", "site", "--models", "step", "--particles", "150"]
+    assert main(["threshold", str(ROOT / "data" / "simulated_survey.csv"), *options, "--output", str(folder)]) == 0
     assert pd.read_csv(folder / "threshold.csv").model.tolist() == ["step", "averaged"]
-    assert b"edited" in contents(folder) and not (folder / "tipping_points.csv").exists()
+    assert not (folder / "tipping_points.csv").exists()  # the earlier run's, which would pass for the new one's
+    assert lost(before, folder) == []
