@@ -1,7 +1,7 @@
-"""Whether two commits give the same draws, tables and reports from the same seeds, and the ratio of their CPU times.
+"""Whether two commits give the same draws, tables and answers from the same seeds, and the ratio of their CPU times.
 
 python -m tests.benchmarks.sameness [BEFORE [AFTER]]. By default BEFORE is HEAD, and AFTER is the working tree.
-Use it to show that a change of structure changes nothing else. The work uses only names that release 0.2.0 has.
+Use it to show that a change of structure changes nothing else. The work uses only the public interface.
 """
 
 import pickle
@@ -24,16 +24,12 @@ def of_fit(fit):
 
 
 def of_answer(answer):
-    from helpers.display import outputs, report
-
-    tables = {name: table.to_csv() for name, table in outputs.tables(answer).items()}
-    return {"text": str(answer), "report": report.as_html(answer), **tables}
+    tables = answer.tables() if hasattr(answer, "tables") else {"groups": answer.table()}
+    return {"text": str(answer)} | {name: table.to_csv() for name, table in tables.items()}
 
 
 def cases():
     """Each piece of work, by name."""
-    from helpers.analysis.study import example, read_study
-
     import helpers as h
     from helpers import casey
     from tests import experiments, surveys
@@ -67,7 +63,6 @@ def cases():
         work[f"{noise} noise"] = calibrated(survey["plain"], "linear", noise=noise, particles=300)
     work["pooled noise on rates"] = calibrated(rates, "saturating", particles=300)
     work["a classical curve"] = calibrated(series, "richards", noise="lognormal", particles=200)
-    work["the example"] = lambda: of_answer(read_study(*example({})).find_threshold())
     for kind in ("biomass", "gaussian", "flat", "smooth", "bright decline", "transects", "lone quadrats", "odd site"):
         work[f"survey: {kind}"] = answered(survey[kind])
     work["survey: own noise and priors"] = answered(survey["odd site"], noise="pooled", priors={"E_c": (2, 3)})
