@@ -1,18 +1,16 @@
 # Each target sets up what it needs. PYTHON must be 3.11 or newer.
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet
+PIP := $(BIN)/python -m pip install --quiet --no-compile
 PYTEST := TQDM_DISABLE=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 NBVAL := --nbval --nbval-current-env
 DISTURB ?= 0
-QUICK_TESTS := $(addprefix tests/,model sampler observed fitting analysis display support test_structure.py \
-	test_released.py test_readme.py notebooks/test_outputs.py toolkit/tables toolkit/reading)
 BENCHMARKS ?= thresholds experiments rows samplers accuracy scaling ranks dynamics batches sweeps reading sliders results
-LOWEST_TESTS ?= --numprocesses 2 -m 'not install' tests
+LOWEST_TESTS ?= --numprocesses 2 -m 'not weekly' tests
 CONDA_TOOL ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 IN_CONDA = "$(CONDA_TOOL)" run --prefix "$(CURDIR)/.venv-conda"
 
-.PHONY: results lab app lint check test test-notebooks test-slow test-install test-conda test-lowest refresh constraints site benchmark
+.PHONY: results lab app lint check test test-notebooks test-slow test-weekly test-conda test-lowest refresh constraints site benchmark
 
 results: .venv/installed
 	$(BIN)/energy-sigmoid reproduce
@@ -30,7 +28,7 @@ lint: .venv/installed-for-tests
 	$(BIN)/mypy
 
 check: lint
-	$(PYTEST) $(QUICK_TESTS)
+	$(PYTEST) tests
 
 test: lint
 	$(PYTEST) $(NBVAL) notebooks tests
@@ -42,11 +40,11 @@ test-notebooks: .venv/installed-for-tests
 test-slow: .venv/installed-for-tests
 	$(PYTEST) -m slow
 
+test-weekly: .venv/installed-for-tests test-conda test-lowest
+	$(PYTEST) -m weekly
+
 test-lowest: .venv-lowest/installed
 	TQDM_DISABLE=1 .venv-lowest/bin/pytest $(LOWEST_TESTS)
-
-test-install: .venv/installed-for-tests
-	$(BIN)/pytest -m install tests/test_install.py
 
 test-conda: .venv-conda/installed
 	rm -rf .venv-conda/trial
