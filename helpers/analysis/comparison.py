@@ -11,7 +11,7 @@ from scipy.special import softmax
 from helpers.analysis.leaving_out import site_scores
 from helpers.errors import InputError, one_of
 from helpers.fitting.calibration import refit as refit
-from helpers.fitting.fit import Fit, checked_fit, threshold_draws
+from helpers.fitting.fit import Fit, checked_fit
 from helpers.observed.light import Light
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array, Indices
@@ -140,7 +140,7 @@ def compare(fits: Iterable[Fit] | Mapping[Any, Fit], leave_out: bool = False) ->
 def averaged_threshold(fits: Iterable[Fit]) -> Array:
     """Draws of the threshold, taken from each model in proportion to its posterior probability."""
     fits = _listed(fits)
-    return averaged(fits, [threshold_draws(fit) for fit in fits])
+    return averaged(fits, [fit.threshold for fit in fits])
 
 
 def averaged(fits: Sequence[Fit], draws: Sequence[Array]) -> Array:

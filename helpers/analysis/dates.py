@@ -27,7 +27,7 @@ def threshold_days(E_c: Array, light: Light) -> tuple[Array, Values]:
     Returns:
         The three days after freeze-up, earliest first, and which of them are real dates.
     """
-    doses = np.quantile(np.minimum(E_c, 1e300), INTERVAL)[::-1]  # a threshold may be infinite
+    doses = np.quantile(np.clip(E_c, -1e300, 1e300), INTERVAL)[::-1]  # a threshold may be infinite
     days = light.break_out(doses)
     dated = ~np.isnan(days)
     edge = np.where(doses > light.doses[0], 0, YEAR)

@@ -136,13 +136,18 @@ class Fit:
             raise InputError("Steady states say nothing of growth rates. Fit a time series, or rates.")
         return self.model.low_density_rate(as_energy(energy)[..., None], self.values)
 
+    def require_threshold(self) -> None:
+        """Refuse to go on if the model has no threshold, as a classical growth curve has none."""
+        if self.model.strict and "E_c" not in self.priors:
+            raise InputError(f"The {self.model.name} model has no energy threshold.")
+
     @property
     def threshold(self) -> Array:
         """Draws of the least energy at which a sparse population grows.
 
         That is E_c, unless the model has `strict=False`. It is then found from the curve, and may be 0 or infinite.
         """
-        _require_threshold(self)
+        self.require_threshold()
         return threshold_of(self.observations, self.model, self.values)
 
     def energy_for(self, response: float | None = None, *, share: float | None = None) -> Array:
@@ -155,7 +160,7 @@ class Fit:
         Returns:
             One energy a draw. It is infinite where the curve never reaches the level, and 0 under a background.
         """
-        _require_threshold(self)
+        self.require_threshold()
         if (response is None) == (share is None):
             raise InputError("Give either a response, as in energy_for(20), or a share, as in energy_for(share=0.1).")
         if share is None:
@@ -216,16 +221,6 @@ class Fit:
     def __repr__(self) -> str:
         evidence = f"{self.log_evidence:.2f} ± {self.log_evidence_error:.3f}"
         return f"<Fit: {self.model.name} model, {self.noise} noise, log evidence {evidence}>"
-
-
-def threshold_draws(fit: Fit) -> Array:
-    """Draws of a fit's threshold. Raises InputError if its model has none."""
-    return fit.threshold
-
-
-def _require_threshold(fit: Fit) -> None:
-    if fit.model.strict and "E_c" not in fit.priors:
-        raise InputError(f"The {fit.model.name} model has no energy threshold.")
 
 
 def checked_fit(fit: object, what: str = "The first argument") -> Fit:

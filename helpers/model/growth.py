@@ -6,7 +6,7 @@ growth at the full size K. Where income and penalty balance, the population is a
 """
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -56,7 +56,7 @@ class Model:
         f_N: The penalty for size. It never falls, and is zero at N = 0.
         f_c: The crowding, which is zero at N = K.
         closed_form: The steady state as a function of E, if it is known. Otherwise it is found numerically.
-        tipping_caveat: A warning of your own for its tipping point. `tipping_point` judges each fit without one.
+        tipping_caveat: A reason of your own why it has no tipping point. `tipping_point` judges a fit without one.
         priors: Default priors for parameters of its own: by name, or a function that makes them from the observations.
         meanings: What a report calls those parameters.
         colour: Its colour in every figure.
@@ -413,16 +413,28 @@ CLASSICAL = {  # curves of size against time, in which energy plays no part
 }
 
 
-def find_model(model: str | Model) -> Model:
-    """A model, from itself, its name, or a reference to a file such as 'my_models.py:monod'."""
-    if isinstance(model, Model):
-        return model
+def built_in_models() -> dict[str, Model]:
+    """Every model that `model=` can name: those above, and the toolkit's."""
     from helpers.toolkit.designs import catalogue  # which builds on this module
 
-    known = NAMED | CLASSICAL | catalogue.CURVES
-    if ".py" not in str(model).lower():
-        return known[one_of("model", model, known)]
-    return _from_file(model, known)
+    return NAMED | CLASSICAL | catalogue.CURVES
+
+
+def find_model(model: str | Model, offered: Collection[str] = ()) -> Model:
+    """A model, from itself, its name, or a reference to a file such as 'my_models.py:monod'.
+
+    Args:
+        model: Any of those.
+        offered: The names to suggest for a mistyped one. By default, those of the models that have a threshold.
+    """
+    if isinstance(model, Model):
+        return model
+    known = built_in_models()
+    if ".py" in str(model).lower():
+        return _from_file(model, known)
+    if str(model) not in known:
+        one_of("model", model, offered or [name for name in known if name not in CLASSICAL])
+    return known[model]
 
 
 def _from_file(reference: str, built_in: Mapping[str, Model]) -> Model:

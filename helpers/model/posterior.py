@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from helpers.errors import InputError, one_of
-from helpers.model.growth import MEANINGS, NAMED, Model, find_model
+from helpers.model.growth import CLASSICAL, MEANINGS, NAMED, Model, find_model
 from helpers.model.noise import Noise, built_in_noises, default_noise, find_noise, prepared
 from helpers.model.predictions import prediction_for
 from helpers.model.priors import Prior
@@ -35,7 +35,8 @@ class Posterior:
         noise: str | type[Noise] | None = None,
         priors: Mapping[str, Any] | None = None,
     ) -> None:
-        self.model = find_model(model)
+        is_one_curve = isinstance(obs, Observations) and obs.kind == "series" and len(np.unique(obs.energy)) == 1
+        self.model = find_model(model, CLASSICAL if is_one_curve else ())
         check_fittable(obs, self.model)
         self.obs = replace(obs)
         self.noise_model = prepared(find_noise(default_noise(obs) if noise is None else noise), obs)

@@ -17,8 +17,8 @@ SUN, FIT = h.casey_light(), quiet_fit()
 
 
 @pytest.mark.parametrize("model", ["step", "linear"])
-def test_step_and_linear_say_why_they_are_unsuitable(model):
-    with pytest.warns(h.FitWarning, match="unsuitable for a tipping point: cover"):
+def test_step_and_linear_say_why_they_give_no_tipping_point(model):
+    with pytest.warns(h.FitWarning, match="gives no tipping point: cover"):
         h.tipping_point(quiet_fit(model=model), SUN)
 
 
@@ -29,7 +29,9 @@ def test_draws_with_no_tipping_day_never_get_a_date(E_c, cause):
     with pytest.warns(h.FitWarning, match=f"25.00% of draws.*{cause}"):
         tip = h.tipping_point(fit, leaky)
     assert np.isnan([tip.day[3], tip.rate[3]]).all() and tip.summary()["day_mean"] == tip.day[0]
-    assert threshold_dates(fit.samples["E_c"], leaky)["earliest" if E_c > 1 else "latest"] == "no date"
+    open_end, other_end = ("earliest", "latest") if E_c > 1 else ("latest", "earliest")
+    assert threshold_dates(fit.samples["E_c"], leaky)[open_end] == tip.dates()[open_end] == "no date"
+    assert tip.dates()[other_end] == tip.summary()["median"] == leaky.date(tip.day[0])
 
 
 def test_tipping_day_is_just_before_the_threshold_day():

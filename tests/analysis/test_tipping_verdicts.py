@@ -33,6 +33,7 @@ def test_dates_and_verdicts(model, date, threshold_date, marks, meaningful):
     assert abs(np.nanmean(tip.day) - SUN.day(date)) < 2
     assert abs(np.nanmean(tip.threshold_day) - SUN.day(threshold_date)) < 2
     assert (tip.marks_threshold, tip.rate_is_meaningful) == (marks, meaningful)
+    assert tip.is_tipping_point == tip.summary()["is_tipping_point"] == meaningful
     assert any(tip.reason[1:] in text for text in tip.warnings) != meaningful
 
 
@@ -52,9 +53,25 @@ def test_a_copy_gets_the_built_in_models_warning(name):
 
 def test_a_linear_rise_that_starts_before_midsummer_is_steepest_at_its_threshold():
     tip = tipping(model="linear", priors={"E_c": (2.5, 2.7), "E_sat": (5, 6)})
-    assert tip.marks_threshold and tip.rate_is_meaningful and tip.warnings == ()
+    assert tip.is_tipping_point and tip.warnings == ()
 
 
 def test_a_caveat_of_ones_own_is_passed_on():
     tip = tipping(model=replace(h.MODELS["geometric"], tipping_caveat="it ignores grazing"))
-    assert tip.marks_threshold and "it ignores grazing" in tip.warnings[0]
+    assert not tip.is_tipping_point and "it ignores grazing" in tip.warnings[0]
+
+
+def test_an_interval_is_open_where_draws_have_no_date():
+    tip = tipping("side", "all", noise="site")
+    assert 0.1 < tip.share_without < 0.4 and tip.is_tipping_point
+    assert tip.dates()["earliest"] == "no date"
+    counted = np.median(np.nan_to_num(tip.day, nan=-1))
+    assert abs(SUN.day(tip.dates()["median"]) - counted) <= 1 < np.nanmedian(tip.day) - counted
+
+
+def test_there_is_no_tipping_point_and_no_mean_date_if_most_draws_have_none():
+    fit = quiet_fit(particles=200)
+    mostly_dark = replace(fit, samples={"E_c": np.array([0.8, 4, 4.5]), "sigma": np.ones(3)})
+    tip = h.tipping_point(mostly_dark, SUN, warn=False)
+    assert not tip.is_tipping_point and "67% of draws" in tip.reason
+    assert (tip.summary()["date"], tip.summary()["median"]) == ("", "no date")

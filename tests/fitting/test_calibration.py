@@ -70,7 +70,7 @@ def test_other_data_sets_match_quadrature(seed):
         plan, "geometric", {"E_c": rng.uniform(0.1, 1), "K": 70, "sigma": 15, "tau": 15}, seed, "site"
     )
     for model in h.MODELS:
-        fit = h.calibrate(obs, model, seed=1, warn=False)
+        fit = h.calibrate(obs, model, noise="pooled", seed=1, warn=False)
         exact = integrate(fit.posterior)
         assert (abs(fit.summary()["mean"] - exact.summary["mean"]) < 0.15 * exact.summary.sd).all()
         assert fit.log_evidence == pytest.approx(exact.log_evidence, abs=0.05)
