@@ -20,7 +20,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 def test_only_the_case_study_and_the_notebooks_know_of_casey():
     for path in set(ROOT.glob("helpers/*/**/*.py")) - set(ROOT.glob("helpers/display/chapters/*")):
-        code = re.sub(r"(?m)^ *(>>>|\.\.\.) .*", "", path.read_text("utf-8"))  # examples may use it
+        code = re.sub(r'(?ms)^ *""".*?"""', "", path.read_text("utf-8"))  # a docstring may name it
         assert "casey" not in code.lower(), path
 
 
