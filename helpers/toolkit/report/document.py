@@ -8,7 +8,7 @@ from markupsafe import Markup
 from helpers.errors import DataWarning, InputError
 from helpers.support.writing import checksum, expanded, write_atomically
 from helpers.toolkit.report import figures, methods, sentences
-from helpers.toolkit.report.overview import overview
+from helpers.toolkit.report.overview import entries_of, overview
 from helpers.toolkit.report.rendering import render, svg
 from helpers.toolkit.threshold.by_group import Estimates, Result
 from helpers.toolkit.threshold.estimate import Estimate
@@ -18,7 +18,7 @@ def first_screen(result: Result) -> str:
     """The verdict, the numbers that it allows, the warnings and one figure, to stand inside another page."""
     if isinstance(result, Estimate):
         return str(render("fragment.html", body=_opening(result), simulated=False))
-    return str(render("fragment.html", body=overview(result, linked=False), simulated=is_simulated(result)))
+    return str(render("fragment.html", body=overview(entries_of(result)), simulated=is_simulated(result)))
 
 
 def as_html(result: Result) -> str:
@@ -28,7 +28,7 @@ def as_html(result: Result) -> str:
         "report.html",
         answers=answers,
         labels=list(result) if isinstance(result, Estimates) else [],
-        overview=overview(result, linked=True) if isinstance(result, Estimates) else "",
+        overview=overview(entries_of(result, linked=True)) if isinstance(result, Estimates) else "",
         simulated=is_simulated(result),
         records={label: methods.provenance(answer) for label, answer in answers.items()},
         opening=_opening,

@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import chain, count
 from typing import Any
 
@@ -19,7 +19,7 @@ from helpers.toolkit.report.document import answers_in, as_html, is_simulated
 from helpers.toolkit.report.figures import marked_figure
 from helpers.toolkit.report.overview import groups_figure
 from helpers.toolkit.report.rendering import FORMATS, files_of
-from helpers.toolkit.report.tables import all_tables, groups_table
+from helpers.toolkit.report.tables import all_tables, groups_table, threshold_table
 from helpers.toolkit.threshold.by_group import Estimates, Result
 from helpers.toolkit.threshold.estimate import Estimate
 
@@ -66,6 +66,24 @@ def save(out: Results, result: Result, sheets: Mapping[str, pd.DataFrame]) -> No
         for label, answer in result.found.items():
             for ending, content in figure_files(answer).items():
                 out.write(f"figures/{safe_name(names[label])}.{ending}", content)
+
+
+def main_results(result: Result) -> Iterator[dict[str, Any]]:
+    """Each group's threshold, in energy and in depth as far as they are known, for `Page.main_results`."""
+    notes = {"threshold": "", "unclear": "if there is a threshold", "none": "no threshold"}
+    for label, answer in answers_in(result).items():
+        row = threshold_table(answer).loc["averaged"]
+        axis = answer.design.axis
+        quantities = [
+            (axis.has_light, "Threshold", answer.observations.energy_unit, ["E_c_low", "E_c_median", "E_c_high"]),
+            (axis.has_depth, "Depth limit", "m", ["depth_low", "depth_median", "depth_high"]),
+            (answer.light, "Threshold date", "date", ["date_earliest", "date_median", "date_latest"]),
+        ]
+        about = {"case": label, "interval": "median and 95% interval", "note": notes[answer.verdict]}
+        for is_known, quantity, unit, columns in quantities:
+            if is_known:
+                low, estimate, high = row[columns].tolist()
+                yield {"quantity": quantity, "estimate": estimate, "low": low, "high": high, "unit": unit, **about}
 
 
 def figure_files(result: Result) -> dict[str, bytes]:

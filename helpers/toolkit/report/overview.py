@@ -1,12 +1,17 @@
-"""Several thresholds side by side: a table, a figure, and a ranking that fits any page."""
+"""Several thresholds side by side, of groups or of a batch's runs: a table, a figure, and a ranking."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
+from urllib.parse import quote
 
 import numpy as np
+import pandas as pd
 from markupsafe import Markup
 
 from helpers.support.arrays import Array
+from helpers.support.writing import as_typed
 from helpers.toolkit.report.rendering import render, svg
 from helpers.toolkit.report.sentences import say, summary
 from helpers.toolkit.threshold.by_group import Estimates, chance_below
@@ -19,7 +24,7 @@ if TYPE_CHECKING:
 DEPTH = "m of depth"  # stands in the place of a unit of energy
 MOST_IN_FIGURE = 60
 MOST_IN_PAIRS = {"page": 12, "printed": 5}  # with more groups, each is compared only with the next in rank
-VERDICTS = {"threshold": "Threshold", "unclear": "Cannot tell", "none": "No threshold"}
+VERDICTS = {"threshold": "Threshold", "unclear": "Cannot tell", "none": "No threshold", "failed": "Failed"}
 CAPTION = "Medians and 95% intervals. A dashed one supposes a threshold that the data do not show."
 SAME_WATER = (
     "The comparison in light allows each group's water to differ from what was recorded. If they share one water, "
@@ -28,28 +33,20 @@ SAME_WATER = (
 
 
 class Entry(NamedTuple):
-    """One group, with its answer or else its error."""
+    """One group or run.
+
+    Attributes:
+        draws: Those of its threshold, by their unit, which is DEPTH for a depth limit.
+        remarks: What else its row says.
+        link: Where its own report is, if anywhere.
+    """
 
     label: str
-    answer: Estimate | None
-    error: str
-
-    @property
-    def status(self) -> str:
-        return VERDICTS[self.answer.verdict] if self.answer else "Failed"
-
-    @property
-    def is_shown(self) -> bool:
-        """Whether the data show a threshold."""
-        return self.status == VERDICTS["threshold"]
-
-    def draws(self, unit: str) -> Array | None:
-        """Of the depth limit if the unit is DEPTH, or else of the threshold. None if it has no such estimate."""
-        if self.answer is None or self.answer.verdict == "none":
-            return None
-        if unit == DEPTH:
-            return self.answer.depth
-        return self.answer.E_c if self.answer.design.axis.has_light else None
+    verdict: str
+    draws: dict[str, Array]
+    remarks: Sequence[str]
+    warnings: Sequence[str] = ()
+    link: str = ""
 
 
 class Pair(NamedTuple):
@@ -61,68 +58,102 @@ class Pair(NamedTuple):
     both_shown: bool
 
 
-def entries_of(answers: Estimates[Estimate]) -> list[Entry]:
-    """The groups, in their own order."""
-    found = answers.found
-    return [Entry(label, found.get(label), "" if label in found else str(one)) for label, one in answers.items()]
+def entries_of(answers: Estimates[Estimate], linked: bool = False) -> list[Entry]:
+    """The groups, in their own order. If `linked`, each leads to its section of the report."""
+    entries = []
+    for place, (label, answer) in enumerate(answers.items(), 1):
+        if isinstance(answer, Exception):
+            entries.append(Entry(label, "failed", {}, [str(answer)]))
+            continue
+        draws = _known({DEPTH: answer.depth, answer.observations.energy_unit: answer.E_c}, answer.verdict)
+        link = f"#group-{place}" if linked else ""
+        entries.append(Entry(label, answer.verdict, draws, say("in_a_row", answer), answer.warnings, link))
+    return entries
 
 
-def overview(answers: Estimates[Estimate], linked: bool) -> Markup:
-    """A table of the groups. Then, in depth and in energy, their intervals and their ranking."""
-    entries = entries_of(answers)
+def of_runs(folders: Mapping[str, Path]) -> Markup:
+    """The overview of finished runs, from their folders by name. It is empty if none of them has a verdict."""
+    entries: list[Entry] = []
+    for run, folder in folders.items():
+        with suppress(OSError, ValueError, KeyError):  # a user's own notebook may write other tables by these names
+            entries += _entries_in(run, folder)
+    return overview(entries) if entries else Markup()
+
+
+def _entries_in(run: str, folder: Path) -> Iterator[Entry]:
+    table = pd.read_csv(folder / "threshold.csv", dtype=str, keep_default_na=False).map(as_typed)
+    draws = pd.DataFrame()
+    with suppress(OSError):  # a verdict of none has no draws
+        draws = pd.read_csv(folder / "threshold_draws.csv", converters={"group": as_typed})
+    for row in table[table["model"] == "averaged"].to_dict("records"):
+        own = draws[draws.group == row["group"]] if "group" in draws else draws
+        label = f"{run}: {row['group']}" if "group" in row else run
+        known = _known({DEPTH: own.get("depth"), row["unit"]: own.get("E_c")}, row["verdict"])
+        remarks = [f"The response {row['response']}."] if row["verdict"] in ("unclear", "none") else []
+        if row["verdict"] == "threshold" and row.get("date_median"):
+            remarks = ["Break-out on {date_median} ({date_earliest} to {date_latest}).".format_map(row)]
+        warnings = list(filter(None, row["warnings"].split(" | ")))
+        yield Entry(label, row["verdict"], known, remarks, warnings, f"{quote(folder.name)}/report.html")
+
+
+def _known(draws: Mapping[str, "Array | pd.Series | None"], verdict: str) -> dict[str, Array]:
+    """Only the estimates that there are: a study by depth alone has no light, and one by light no depth."""
+    arrays = {unit: np.asarray(one, dtype=float) for unit, one in draws.items()}
+    return {unit: one for unit, one in arrays.items() if verdict != "none" and not np.isnan(one).all()}
+
+
+def overview(entries: Sequence[Entry]) -> Markup:
+    """A table of the entries. Then, in each unit that several of them have, their intervals and their ranking."""
     scales = [
         (unit, svg(intervals_figure, entries, unit), pairs)
         for unit in _units(entries)
         if (pairs := list(_pairs(entries, unit, MOST_IN_PAIRS["page"])))
     ]
-    words = {"DEPTH": DEPTH, "CAPTION": CAPTION, "SAME_WATER": SAME_WATER, "say": say}
-    return render("overview.html", entries=entries, scales=scales, warnings=_warnings(answers), linked=linked, **words)
+    words = {"DEPTH": DEPTH, "VERDICTS": VERDICTS, "CAPTION": CAPTION, "SAME_WATER": SAME_WATER}
+    return render("overview.html", entries=entries, scales=scales, warnings=_warnings(entries), **words)
 
 
 def lines(answers: Estimates[Estimate]) -> Iterator[str]:
     """What `print` shows: each group's answer, their comparison, and the warnings."""
+    for label, answer in answers.items():
+        first, *rest = [f"There is no answer. {answer}"] if isinstance(answer, Exception) else summary(answer)
+        yield "\n  ".join([f"{label}: {first}", *rest])
     entries = entries_of(answers)
-    for entry in entries:
-        first, *rest = summary(entry.answer) if entry.answer else [f"There is no answer. {entry.error}"]
-        yield "\n  ".join([f"{entry.label}: {first}", *rest])
-    units = _units(entries)
-    for unit in units:
+    for unit in _units(entries):
         lies = "goes deeper than" if unit == DEPTH else "is below"
         for pair in _pairs(entries, unit, MOST_IN_PAIRS["printed"]):
             proviso = "" if pair.both_shown else ", if both have a threshold (the data do not show that)"
             yield f"{pair.first} {lies} {pair.second} with probability {pair.chance}{proviso}."
-    if len(units) > 1:
+    if len(_units(entries)) > 1:
         yield SAME_WATER
-    for whose, warning in _warnings(answers):
+    for whose, warning in _warnings(entries):
         yield f"Warning ({whose}): {warning}"
 
 
 def _units(entries: Sequence[Entry]) -> list[str]:
-    """DEPTH and the unit of energy, each if some group has an estimate in it."""
-    unit = next((entry.answer.observations.energy_unit for entry in entries if entry.answer), "")
-    return [one for one in (DEPTH, unit) if any(entry.draws(one) is not None for entry in entries)]
+    return list(dict.fromkeys(unit for entry in entries for unit in entry.draws))
 
 
 def _pairs(entries: Sequence[Entry], unit: str, most: int) -> Iterator[Pair]:
     """From the deepest or lowest group, each with those that follow it. Beyond `most` groups, only with the next."""
     sign = -1 if unit == DEPTH else 1
-    heights = [(entry, sign * draws) for entry in entries if (draws := entry.draws(unit)) is not None]
+    heights = [(entry, sign * entry.draws[unit]) for entry in entries if unit in entry.draws]
     ranked = sorted(heights, key=lambda one: float(np.median(one[1])))
     reach = most if len(ranked) <= most else 1
     for rank, (first, own) in enumerate(ranked, 1):
         for second, other in ranked[rank : rank + reach]:
-            yield Pair(first.label, second.label, percent(chance_below(own, other)), first.is_shown and second.is_shown)
+            both_shown = first.verdict == second.verdict == "threshold"
+            yield Pair(first.label, second.label, percent(chance_below(own, other)), both_shown)
 
 
-def _warnings(answers: Estimates[Estimate]) -> list[tuple[str, str]]:
+def _warnings(entries: Sequence[Entry]) -> list[tuple[str, str]]:
     """Each warning once: words for the groups that have it, and its text."""
     groups_with: dict[str, list[str]] = {}
-    for label, answer in answers.found.items():
-        for warning in dict.fromkeys(answer.warnings):
-            groups_with.setdefault(warning, []).append(label)
-    everyone = list(answers.found)
+    for entry in entries:
+        for warning in dict.fromkeys(entry.warnings):
+            groups_with.setdefault(warning, []).append(entry.label)
     return [
-        ("all groups" if labels == everyone and len(labels) > 1 else ", ".join(labels), warning)
+        ("all groups" if len(labels) == len(entries) > 1 else ", ".join(labels), warning)
         for warning, labels in groups_with.items()
     ]
 
@@ -137,25 +168,27 @@ def groups_figure(answers: Estimates[Estimate]) -> "Figure":
 
 
 def intervals_figure(entries: Sequence[Entry], unit: str) -> "Figure":
-    """Each group's median and interval, in a unit of energy or in DEPTH."""
+    """Each group's median and interval, in a unit of energy, or in DEPTH if that is asked for or is all there is."""
     from matplotlib.figure import Figure
 
     from helpers.style import GREY, literal, with_unit
     from helpers.toolkit.report.drawing import CURVE, plain_ticks
     from helpers.toolkit.report.labels import folded
 
+    unit = DEPTH if _units(entries) == [DEPTH] else unit
     labels = [folded(literal(entry.label), 26) for entry in entries[:MOST_IN_FIGURE]]
     height = max(2, *(label.count("\n") + 1 for label in labels))
     figure = Figure(figsize=(5.4, 1 + 0.18 * height * len(labels)), layout="constrained")
     ax = figure.subplots()
     for place, entry in enumerate(entries[:MOST_IN_FIGURE]):
-        if (draws := entry.draws(unit)) is None:
-            ax.text(0.02, place, entry.status, color="#555555", va="center", transform=ax.get_yaxis_transform())
+        if unit not in entry.draws:
+            reason = "In another unit" if entry.draws else VERDICTS[entry.verdict]
+            ax.text(0.02, place, reason, color="#555555", va="center", transform=ax.get_yaxis_transform())
             continue
-        low, median, high = ends_of(draws)
-        color = CURVE if entry.is_shown else GREY
-        ax.plot([low, high], [place, place], "-" if entry.is_shown else "--", color=color, lw=2)
-        ax.plot(median, place, "o", color=color, mfc=color if entry.is_shown else "white")
+        low, median, high = ends_of(entry.draws[unit])
+        color, dashes, face = (CURVE, "-", CURVE) if entry.verdict == "threshold" else (GREY, "--", "white")
+        ax.plot([low, high], [place, place], dashes, color=color, lw=2)
+        ax.plot(median, place, "o", color=color, mfc=face)
     if ax.dataLim.x1 > 20 * ax.dataLim.x0 > 0:
         ax.set_xscale("log")
         plain_ticks(ax)
