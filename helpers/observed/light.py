@@ -21,6 +21,8 @@ from helpers.support.arrays import Array, Values
 YEAR = 365
 LIGHT_UNIT = "mol m⁻² d⁻¹"
 NEW_YEAR = dt.date(2001, 1, 1)  # any year without a leap day
+SUMMER = 30  # days on each side of midsummer, in which no sea freezes
+SEASONAL = 0.15  # light whose first harmonic is weaker than this, as in the tropics, has no midsummer
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -71,7 +73,7 @@ class Light:
 
     Args:
         daily: 365 doses in mol m⁻² d⁻¹, from the freeze-up date on.
-        freeze_up: The date on which the ice forms, as MM-DD.
+        freeze_up: The date on which the ice forms, as MM-DD or '1 Apr'. One within 30 days of midsummer is refused.
         transmission: The share of light that passes through ice.
         label: Says where the curve comes from, wherever it is shown.
         warnings: The warnings about the record that it comes from.
@@ -99,6 +101,16 @@ class Light:
         object.__setattr__(self, "daily", daily)
         day_of_year(self.freeze_up)
         in_range("transmission", self.transmission, 0, 0.999)
+        # The light's first harmonic: its angle is midsummer, and its length is how strong the seasons are.
+        harmonic = daily @ np.exp(2j * np.pi * np.arange(YEAR) / YEAR) / daily.sum()
+        midsummer = np.angle(harmonic) * YEAR / (2 * np.pi)
+        if abs(harmonic) > SEASONAL and abs(midsummer) <= SUMMER:
+            raise InputError(
+                f"freeze_up={self.freeze_up!r} is {self.date(0)}, which is midsummer here: the light peaks on about "
+                f"{self.date(midsummer % YEAR)}. Were the day and month swapped, or is it the other hemisphere? "
+                "Spell the month, as in '1 Apr'.",
+                options=["freeze_up"],
+            )
 
     @classmethod
     def periodic(

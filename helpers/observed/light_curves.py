@@ -108,7 +108,7 @@ def light_from_latitude(
     Args:
         latitude: In degrees; south is negative.
         freeze_up: The date on which the ice forms, as MM-DD.
-        attenuation: Of the water, per metre. It acts only together with `depth`.
+        attenuation: Of the water, per metre. It is needed with a `depth`, and refused without one.
         depth: Of the seabed, in metres.
         sky: The share of clear-sky light that the clouds let through.
         transmission: The share of light that passes through ice.
@@ -126,10 +126,8 @@ def light_from_latitude(
     through_cloud = in_range("sky", sky, 1e-6, 1)
     optical_depth = in_range("attenuation", attenuation, 0) * in_range("depth", depth, 0)
     share = through_cloud * np.exp(-optical_depth)
-    messages: tuple[str, ...] = ()
     if bool(attenuation) != bool(depth):
-        messages = ("depth and attenuation act only together, so the one that was given has no effect on the light.",)
-        warnings.warn(messages[0], DataWarning, stacklevel=2)
+        raise InputError("depth and attenuation act only together. Give both, or neither for the light at the surface.")
 
     # The middle of every 20 minutes of a year, at longitude 0.
     times = pd.date_range("2001-01-01 00:10", periods=YEAR * 72, freq="20min", tz="UTC")
@@ -138,5 +136,5 @@ def light_from_latitude(
     mean_watts = watts.reshape(YEAR, -1).mean(axis=1)
     daily = mean_watts * DAY * PAR_PER_JOULE * share
     settings = {"latitude": latitude, "sky": sky, "depth": depth, "attenuation": attenuation}
-    from_new_year = Light(daily, "01-01", label="Modelled light", warnings=messages, modelled_with=settings)
-    return from_new_year.with_ice(freeze_up, transmission)
+    from_freeze_up = np.roll(daily, -day_of_year(freeze_up))
+    return Light(from_freeze_up, freeze_up, transmission, "Modelled light", modelled_with=settings)

@@ -47,8 +47,23 @@ def test_modelled_light_at_the_pole_matches_a_calculation_by_hand():
     height = np.sin(np.radians(23.44 + 0.04))  # at the solstice the sun circles at one height, raised by refraction
     watts = 1098 * height * np.exp(-0.059 / height)
     assert h.light_from_latitude(90, "10-01").daily.max() == pytest.approx(watts * 86400 * 2.1e-6, rel=0.005)
-    with pytest.warns(h.DataWarning, match="act only together"):
-        assert h.light_from_latitude(90, "10-01", depth=10).warnings
+    with pytest.raises(h.InputError, match="act only together"):
+        h.light_from_latitude(90, "10-01", depth=10)
+
+
+def test_a_freeze_up_at_midsummer_is_refused():
+    daily = pd.Series(SUN.daily, pd.date_range("2021-04-01", periods=365))
+    for make in (
+        SUN.with_ice,
+        lambda date: h.light_from_daily(daily, date),
+        lambda date: h.light_from_latitude(-66, date),
+    ):
+        with pytest.raises(h.InputError, match="is 4 Jan, which is midsummer here: the light peaks on about 2. Dec"):
+            make("04-Jan")
+        assert make("1 Feb").date(0) == "1 Feb"
+    with pytest.raises(h.InputError, match="midsummer"):
+        h.light_from_latitude(78, "07-11")
+    assert h.light_from_latitude(78, "04-Jan").date(0) == h.Light(np.ones(365), "04-Jan").date(0) == "4 Jan"
 
 
 @pytest.mark.parametrize(
