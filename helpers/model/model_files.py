@@ -3,19 +3,24 @@
 Loading a file runs it, so only a reference that the user passes comes here. Saved fits and tables never do.
 
 The file is not imported in the usual way. Python would then keep its first version for the life of a kernel, and send
-its functions to workers by name, which a worker in another folder could not follow. Here an edited file is run again,
-and its functions travel whole.
+its functions to workers by name, which a worker in another folder could not follow. Here the file is run each time that
+it is named, with the neighbours that it imports, and their functions travel whole.
 """
 
+import os
+import pkgutil
 import sys
 import threading
 import traceback
-from functools import lru_cache
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import invalidate_caches
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from helpers.errors import InputError
+from helpers.support.resources import DATA
 
 MODULE_NAME = "energy_sigmoid_model_file"
 _one_at_a_time = threading.RLock()
@@ -42,11 +47,21 @@ def split_reference(text: object) -> tuple[Path, str] | None:
     return Path(file), name.strip()
 
 
+def located(path: Path) -> Path:
+    """Where a model file is. A relative path starts from the working folder.
+
+    JupyterLab works in notebooks/, so a path in data/ is also sought beside that folder, and then in the package.
+    """
+    here = path.expanduser().absolute()
+    elsewhere = [Path.cwd().parent / path, DATA.parent / path] if path.parts[0] == "data" else []
+    return next((place for place in [here, *elsewhere] if os.path.exists(place)), here)
+
+
 def definitions_in(path: Path) -> dict[str, Any]:
-    """Run a file of models, unless it has been run as it now stands.
+    """Run a file of models.
 
     Args:
-        path: The file. A relative path starts from the working folder.
+        path: The file. `located` says where it is looked for.
 
     Returns:
         All that the file defines, by name.
@@ -54,7 +69,7 @@ def definitions_in(path: Path) -> dict[str, Any]:
     Raises:
         InputError: If the file cannot be read, or fails. The message has the line.
     """
-    whole_path = path.expanduser().absolute()
+    whole_path = located(path)
     try:
         source = whole_path.read_bytes()
     except FileNotFoundError:
@@ -62,13 +77,35 @@ def definitions_in(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"The model file {path} cannot be opened: {error.strerror}.") from None
     try:
-        with _one_at_a_time:
+        with _one_at_a_time, _neighbours_in(whole_path.parent):
             return _run(str(whole_path), source)
     except (Exception, SystemExit) as error:
         raise InputError(f"The model file {path} has an error{_where_and_what(error, str(whole_path))}") from error
 
 
-@lru_cache(maxsize=32)
+@contextmanager
+def _neighbours_in(folder: Path) -> Iterator[None]:
+    """Let the modules in a folder be imported, as they now stand, and leave Python's imports as they were."""
+    names = {module.name for module in pkgutil.iter_modules([str(folder)])}
+    names -= {*sys.stdlib_module_names, "helpers", "__main__"}
+
+    def take_out() -> dict[str, ModuleType]:
+        return {name: sys.modules.pop(name) for name in list(sys.modules) if name.partition(".")[0] in names}
+
+    imported_before = take_out()
+    kept_no_bytecode = sys.dont_write_bytecode
+    sys.dont_write_bytecode = True  # which would outlive an edit that is made within the same second
+    sys.path.insert(0, str(folder))
+    invalidate_caches()
+    try:
+        yield
+    finally:
+        sys.path.remove(str(folder))
+        sys.dont_write_bytecode = kept_no_bytecode
+        take_out()
+        sys.modules.update(imported_before)
+
+
 def _run(file: str, source: bytes) -> dict[str, Any]:
     module = ModuleType(MODULE_NAME)
     module.__file__ = file

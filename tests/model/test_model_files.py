@@ -2,10 +2,13 @@
 
 import multiprocessing
 import os
+import pickle
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+import cloudpickle
 import numpy as np
 import pytest
 
@@ -59,11 +62,35 @@ def test_an_edit_is_seen_even_with_the_same_size_and_time(file):
         return h.simulate("my models.py:mine", [0, 200], 2.0, E_c=1, K=100, r=1, N0=1)[-1]
 
     assert settled() == pytest.approx(50, rel=1e-5)
-    assert find_model("my models.py:mine") is find_model(f"{file}:mine")
     before = file.stat()
     file.write_text(SOURCE.replace("SLOPE = 1", "SLOPE = 2"))
     os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert settled() == pytest.approx(25, rel=1e-5)
+
+
+def test_a_file_imports_its_own_neighbour_as_that_now_stands(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def settled(folder, slope):
+        Path(folder).mkdir(exist_ok=True)
+        Path(folder, "costs.py").write_text(f"def penalty(N, K):\n    return {slope} * N / K")
+        source = "import costs\nimport helpers as h\nmine = h.Model('mine', f_N=lambda N, K: costs.penalty(N, K))"
+        Path(folder, "models.py").write_text(source)
+        as_a_worker_gets_it = pickle.loads(cloudpickle.dumps(find_model(f"{folder}/models.py:mine")))
+        return as_a_worker_gets_it.steady_state(2, E_c=1, K=100)
+
+    path = list(sys.path)
+    assert [settled("a", 2), settled("a", 4), settled("b", 5)] == pytest.approx([50, 25, 20])
+    assert sys.path == path and "costs" not in sys.modules
+
+
+def test_the_examples_are_found_from_any_folder_and_a_users_copy_comes_first(file, monkeypatch):
+    Path("notebooks").mkdir()
+    monkeypatch.chdir("notebooks")
+    assert find_model("data/example_models.py:hyperbolic").name == "hyperbolic"
+    Path("../data").mkdir()
+    Path("../data/example_models.py").write_text(SOURCE + "hyperbolic = mine")
+    assert find_model("data/example_models.py:hyperbolic").name == "mine"
 
 
 @pytest.mark.parametrize(
