@@ -10,7 +10,7 @@ from helpers.analysis.comparison import ModelAverage
 from helpers.analysis.dates import checked_light, threshold_dates, undated
 from helpers.errors import FitWarning, InputError
 from helpers.fitting.fit import Fit, checked_fit
-from helpers.model.growth import built_in_models
+from helpers.model.growth import is_built_in
 from helpers.model.predictions import with_background
 from helpers.observed.light import YEAR, Light
 from helpers.observed.units import dose_factor, dose_warning
@@ -172,7 +172,7 @@ def _tipping_of(fit: Fit, light: Light) -> Tipping:
     if is_tipping_point and np.mean(~dated) > MOST:
         is_tipping_point = False
         reason = f"in {np.mean(~dated):.0%} of draws, no break-out date takes the site across its threshold"
-    if is_tipping_point and model.tipping_caveat and model not in built_in_models().values():
+    if is_tipping_point and model.tipping_caveat and not is_built_in(model):
         is_tipping_point = False
         reason = model.tipping_caveat
 

@@ -116,7 +116,7 @@ def fit_posterior(posterior: Posterior, seed: int, settings: Settings, progress:
         observations=obs,
         model=posterior.model,
         noise=posterior.noise,
-        priors=prior.given,
+        priors=posterior.priors,
         seed=seed,
         settings=settings,
         samples=samples,

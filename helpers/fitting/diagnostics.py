@@ -7,7 +7,7 @@ import numpy as np
 
 from helpers.fitting.anova import f_test
 from helpers.fitting.inversion import threshold_of
-from helpers.model.growth import CLASSICAL, needs
+from helpers.model.growth import CLASSICAL
 from helpers.model.posterior import Posterior
 from helpers.model.predictions import Trajectories
 from helpers.model.priors import Ramp
@@ -41,9 +41,8 @@ def _about_the_threshold(posterior: Posterior, samples: Mapping[str, Array]) -> 
     is_E_c = "E_c" in values and np.allclose(threshold, values["E_c"], rtol=0.01)
     if "E_c" in values and not is_E_c:
         yield (
-            f"E_c is not the {posterior.model.name} model's threshold. The median of E_c is "
-            f"{np.median(values['E_c']):.3g}, but a sparse population needs {np.median(threshold):.3g} to grow. "
-            "Use fit.threshold."
+            f"E_c is not the {posterior.model.name} model's threshold, which is the least energy at which a sparse "
+            f"population grows. Use fit.threshold, whose median is {np.median(threshold):.3g}."
         )
     subject = "the threshold E_c" if is_E_c else "the threshold"
     for end, (edge, share) in extrapolated(threshold, obs.energy.min(), obs.energy.max(), 0.1).items():
@@ -70,12 +69,10 @@ def unsuitable_choices(posterior: Posterior, samples: Mapping[str, Array]) -> It
             yield f"The {name} model ignores energy, so all the levels were fitted as one curve."
         if obs.mean[time == time.max()].mean() < obs.mean[time == time.min()].mean():
             yield f"The response ends lower than it starts, and a {name} curve can only rise."
-    left_out = [one for one in needs(posterior.model.f_c) if one not in posterior.prior.given]
-    if left_out and obs.kind == "survey" and "K" in posterior.prior.given:
-        yield (
-            f"A steady state does not depend on crowding, so a survey cannot inform {', '.join(left_out)}, which is "
-            "left out of the fit. A time series could."
-        )
+    unfitted = posterior.prediction.unfitted(posterior.model)
+    left_out = [one for one in unfitted if not isinstance(posterior.priors[one], float)]
+    if left_out:
+        yield f"A survey cannot inform {', '.join(left_out)}, so a forecast takes it from its prior."
     yield from posterior.noise_model.warnings()
     if posterior.noise_model.is_independent and _plots_differ(posterior, samples):
         yield (

@@ -15,6 +15,7 @@ from helpers.model.growth import Model, as_energy
 from helpers.model.noise import Noise, built_in_noises, find_noise
 from helpers.model.posterior import Posterior
 from helpers.model.predictions import prediction_for
+from helpers.model.priors import distribution
 from helpers.observed.observations import Observations
 from helpers.sampler.smc import Settings, Stage
 from helpers.support.arrays import Array, Values
@@ -69,12 +70,17 @@ class Fit:
 
     @property
     def values(self) -> dict[str, Array]:
-        """Every parameter, one value a draw, the fixed ones included."""
+        """Every parameter, one value a draw. One that these data cannot inform is drawn from its prior."""
         count = len(next(iter(self.samples.values())))
-        return {
-            name: self.samples[name] if name in self.samples else np.full(count, prior)
-            for name, prior in self.priors.items()
-        }
+        values = {}
+        for place, (name, prior) in enumerate(self.priors.items()):
+            if name in self.samples:
+                values[name] = self.samples[name]
+            elif isinstance(prior, float | int):
+                values[name] = np.full(count, prior)
+            else:
+                values[name] = distribution(prior).ppf(np.random.default_rng([self.seed, place]).random(count))
+        return values
 
     @property
     def noise_model(self) -> type[Noise]:
@@ -198,9 +204,11 @@ class Fit:
     def to_arviz(self) -> Values:
         """Export to ArviZ. Judge the draws' accuracy by `mc_error`: R-hat needs Markov chains.
 
-        One observation is one group: all the replicates at one site, energy and time. In the paper that is a site, so
-        `loo` leaves out a site at a time. With site noise it is always a whole site. The Gaussian noises have such a
-        pointwise likelihood. For one that has none, `log_likelihood` is left out, with a warning.
+        One observation is one group: all the replicates at one site, energy and time, or with site noise a whole site.
+        A noise with no such pointwise likelihood has `log_likelihood` left out, with a warning.
+
+        To rank models, use `compare(fits, leave_out=True)`, which refits without each site. ArviZ's `loo` only
+        reweights the draws, and that fails when one site decides a fit, as it often does among a few.
 
         Returns:
             ArviZ's data object, with the draws as one chain. The variable `mean` holds each group's mean in

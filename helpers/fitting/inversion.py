@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from helpers.model.growth import Model, call
+from helpers.model.growth import Model
 from helpers.model.predictions import prediction_for
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array, Values
@@ -51,7 +51,7 @@ def least_to_reach(
         if "K" not in values:
             return needed
         # Under a penalty that is infinite at K, the curve reaches K only by rounding.
-        only_approached = (level >= values["K"]) & np.isinf(call(model.f_N, values["K"], values))
+        only_approached = (level >= values["K"]) & np.isinf(model.evaluate("f_N", values["K"], values))
     return np.where(only_approached, np.inf, needed)
 
 

@@ -19,10 +19,11 @@ from scipy.special import expit, logit
 
 from helpers.errors import FitWarning, InputError, in_range
 from helpers.model import parts
-from helpers.model.growth import Model, as_energy, call, find_model
+from helpers.model.growth import SPARSE, Model, as_energy, find_model
 from helpers.support.arrays import Array, Values
 
 MAX_STEPS = 10_000  # in one interval
+NEARLY_FULL = 20  # the y beyond which 1 - N / K keeps too few digits to work a penalty out from
 
 
 def simulate(
@@ -75,8 +76,8 @@ def _surprises(model: Model, path: Array, energies: Array, values: Mapping[str, 
     starts_full = path[0] == K
     if starts_full.any():
         with np.errstate(all="ignore"):
-            income = np.array([call(model.f_E, energy, values) + 0 * path[0] for energy in energies])
-            would_shrink = income.min(axis=0) < call(model.f_N, K * (1 - 1e-9), values)
+            income = np.array([model.evaluate("f_E", energy, values) + 0 * path[0] for energy in energies])
+            would_shrink = income.min(axis=0) < model.evaluate("f_N", K * (1 - 1e-9), values)
         if np.any(starts_full & would_shrink):
             yield (
                 "A population that starts at exactly K stays there, however little energy it gets, because f_c(K) is "
@@ -127,6 +128,25 @@ def evolve(
         N at the end of each interval, in that shape. It is zero only if there is no floor, and `N0` was zero or a
         loss was infinite.
     """
+    incomes = ((span, income_of(model, energy, values)) for span, energy in intervals)
+    return evolve_on_income(model, incomes, values, shape, tolerance, floor)
+
+
+def income_of(model: Model, energy: Values, values: Mapping[str, Values]) -> Values:
+    """f_E, which may be minus infinity in the dark."""
+    with np.errstate(all="ignore"):
+        return model.evaluate("f_E", np.asarray(energy, dtype=float), values)
+
+
+def evolve_on_income(
+    model: Model,
+    intervals: Iterable[tuple[Values, Values]],
+    values: Mapping[str, Values],
+    shape: tuple[int, ...],
+    tolerance: float,
+    floor: Values = None,
+) -> Iterator[Array]:
+    """`evolve`, for intervals that are pairs of a duration and an income f_E."""
 
     def flat(value: Values) -> Array:
         return np.full(shape, value, dtype=float).ravel()
@@ -135,9 +155,9 @@ def evolve(
     y = logit(np.minimum(own["N0"] / own["K"], 1))
     lowest = -np.inf if floor is None else logit(flat(floor))
     stride = np.full(math.prod(shape), np.inf)  # each population's next step; the first tries the whole interval
-    for span, energy in intervals:
+    for span, earned in intervals:
+        income = flat(earned)
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            income = call(model.f_E, flat(energy), own)
             y[(income == -np.inf) & (flat(span) > 0)] = -np.inf
             _advance(model, y, stride, flat(span), income, own, tolerance)
         np.maximum(y, lowest, out=y)
@@ -148,17 +168,28 @@ def evolve(
 
 def _slope(model: Model, y: Array, income: Array, values: Mapping[str, Array]) -> Array:
     """dy/dt = r f_c (f_E - f_N) / (1 - N / K), where `income` is f_E."""
-    shaded = model.f_N is parts.shading_penalty  # has an exact form in y
-    plain = model.f_c is parts.logistic  # cancels against 1 - N / K
-    N = None
-    if not (shaded and plain):
-        N = values["K"] / (1 + np.exp(-np.clip(y, -700, 30)))
-    penalty = parts.shading_from_logit(y) if shaded else call(model.f_N, N, values)
-    slope: Array = values["r"] * (income - penalty)
-    if N is not None and not plain:
-        N = np.minimum(N, values["K"] * (1 - 1e-8))  # nearer to K, the ratio below is all rounding error
-        slope *= call(model.f_c, N, values) / (1 - N / values["K"])
+    slope: Array = values["r"] * (income - _penalty(model, y, values))
+    if model.f_c is not parts.logistic:  # which cancels against 1 - N / K
+        share = np.minimum(expit(np.maximum(y, -700)), 1 - 1e-8)  # nearer to K, the ratio below is all rounding error
+        slope *= model.evaluate("f_c", values["K"] * share, values) / (1 - share)
     return slope
+
+
+def _penalty(model: Model, y: Array, values: Mapping[str, Array]) -> Values:
+    """f_N as a function of y, kept clear of the rounding error at both ends of N's range.
+
+    Below a sparse population it is constant. Next to K it goes on as a straight line in y, as shading does.
+    """
+    if model.f_N is parts.shading_penalty:
+        return parts.shading_from_logit(y)
+
+    def at(y: Values) -> Values:
+        return model.evaluate("f_N", values["K"] * np.maximum(expit(y), SPARSE), values)
+
+    penalty = at(np.minimum(y, NEARLY_FULL))
+    if np.any(y > NEARLY_FULL):
+        penalty = penalty + np.maximum(y - NEARLY_FULL, 0) * (at(NEARLY_FULL) - at(NEARLY_FULL - 1))
+    return penalty
 
 
 def _step(model: Model, start: Array, step: Array, income: Array, values: Mapping[str, Array]) -> tuple[Array, ...]:

@@ -5,10 +5,8 @@ zero at the threshold E_c. The penalty f_N is what the population costs itself, 
 growth at the full size K. Where income and penalty balance, the population is at its steady state.
 """
 
-import inspect
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,11 +14,13 @@ from numpy.typing import ArrayLike
 
 from helpers.errors import InputError, one_of
 from helpers.model import parts, steady_states
+from helpers.model.calls import Part as Part
+from helpers.model.calls import call as call
+from helpers.model.calls import needs as needs
 from helpers.model.priors import POSITIVE, LogUniform
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array, Mask, Values
 
-Part = Callable[..., Values]
 Priors = Mapping[str, Any]
 MEANINGS = {
     "E_c": "The threshold",
@@ -121,7 +121,21 @@ class Model:
         Returns:
             Priors by name.
         """
-        return dict(self.priors(obs) if callable(self.priors) else self.priors)
+        of_the_crowding = {"beta": LogUniform(0.05, 20)} if self.f_c is parts.richards else {}
+        return of_the_crowding | dict(self.priors(obs) if callable(self.priors) else self.priors)
+
+    def evaluate(self, part: str, first: Values, values: Mapping[str, Values]) -> Values:
+        """Work out one part.
+
+        Args:
+            part: f_E, f_N, f_c or closed_form.
+            first: The energy or the size.
+            values: Parameters by name, which broadcast with it.
+
+        Returns:
+            Its value.
+        """
+        return call(getattr(self, part), first, values, f"The {self.name} model's {part}")
 
     def low_density_rate(self, E: Array, values: Mapping[str, Values]) -> Array:
         """The growth per head of a sparse population, with the logistic f_c.
@@ -146,10 +160,10 @@ class Model:
             f_E(E) - f_N(0), which under the paper's conditions is f_E(E).
         """
         with np.errstate(divide="ignore"):
-            income = call(self.f_E, E, values)
+            income = self.evaluate("f_E", E, values)
         if self.strict or "K" not in values:
             return np.asarray(income)
-        return np.asarray(income - call(self.f_N, SPARSE * values["K"], values))
+        return np.asarray(income - self.evaluate("f_N", SPARSE * values["K"], values))
 
     def with_crowding(self, f_c: Part | str) -> "Model":
         """Change the crowding, which leaves the steady states as they are.
@@ -180,7 +194,7 @@ class Model:
         values = self.valid(values)
         if set(needs(self.f_c)) <= set(values) and self.f_c is not parts.logistic:
             shares = steady_states.COARSE.reshape(-1, *[1] * np.broadcast(*values.values()).ndim)
-            if np.any(call(self.f_c, shares * values["K"], values) < 0):
+            if np.any(self.evaluate("f_c", shares * values["K"], values) < 0):
                 raise InputError(f"The {self.name} model's f_c is negative at some sizes. {NO_SINGLE_STATE}")
         return self.settle(as_energy(E), values)
 
@@ -195,17 +209,17 @@ class Model:
             The stable steady state, or NaN where a part gives NaN.
         """
         if self.closed_form and self.strict:
-            return np.asarray(call(self.closed_form, E, values), dtype=float)
+            return np.asarray(self.evaluate("closed_form", E, values), dtype=float)
 
         def penalty(share: Values) -> Values:
-            return call(self.f_N, values["K"] * share, values)
+            return self.evaluate("f_N", values["K"] * share, values)
 
         shape = np.broadcast(E, *(values[name] for name in self.parameters())).shape
         with np.errstate(divide="ignore", over="ignore"):  # an income may be -inf in the dark
-            income = call(self.f_E, E, values) + np.zeros(shape)
+            income = self.evaluate("f_E", E, values) + np.zeros(shape)
             self._refuse_if(steady_states.is_bistable(income, penalty), E, values)
             if self.closed_form:
-                return np.asarray(call(self.closed_form, E, values), dtype=float)
+                return np.asarray(self.evaluate("closed_form", E, values), dtype=float)
             return np.asarray(values["K"] * steady_states.balance_point(income, penalty))
 
     def _refuse_if(self, bistable: Mask, E: Array, values: Mapping[str, Values]) -> None:
@@ -237,8 +251,9 @@ class Model:
         if not np.all((size >= 0) & (size <= values["K"])):
             raise InputError("The model is defined only for N from 0 to K.")
         with np.errstate(divide="ignore", invalid="ignore"):
-            balance = call(self.f_E, as_energy(E), values) - call(self.f_N, size, values)
-            rate = r * size * call(self.f_c, size, values) * balance
+            penalty = self.evaluate("f_N", np.maximum(size, SPARSE * values["K"]), values)
+            balance = self.evaluate("f_E", as_energy(E), values) - penalty
+            rate = r * size * self.evaluate("f_c", size, values) * balance
         at_an_end = (size == 0) | (size == values["K"])
         return np.where(at_an_end, 0.0, rate)
 
@@ -264,13 +279,13 @@ class Model:
         if np.broadcast(energy, *checked.values()).ndim:
             raise InputError("equilibria takes one energy, and one value of each parameter.")
         K = checked["K"]
-        f_c = self.f_c if set(needs(self.f_c)) <= set(values) else parts.logistic
+        crowded = self if set(needs(self.f_c)) <= set(values) else replace(self, f_c=parts.logistic)
 
         def per_head(share: Values) -> Values:
-            income = call(self.f_E, energy, checked)
-            penalty = call(self.f_N, K * share, checked)
+            income = self.evaluate("f_E", energy, checked)
+            penalty = self.evaluate("f_N", K * share, checked)
             balance = np.where(np.isclose(penalty, income, rtol=1e-14, atol=0), 0, income - penalty)
-            return call(f_c, K * share, checked) * balance
+            return crowded.evaluate("f_c", K * share, checked) * balance
 
         with np.errstate(all="ignore"):
             if np.isnan(per_head(steady_states.COARSE)).any():
@@ -283,6 +298,8 @@ class Model:
     def check(self, **values: float) -> None:
         """Test the paper's conditions on the parts, on a grid. With `strict=False`, only f_c is held to them.
 
+        Any closed form must agree with the parts. If the parameters of f_c are left out, it is not tested.
+
         Args:
             **values: The parameters to test them at.
 
@@ -294,25 +311,47 @@ class Model:
         K = np.float64(values["K"])
         N = K * np.linspace(1e-9, 1 - 1e-9, 501)
         E = E_c * np.concatenate([[0], np.geomspace(1e-3, 1e3, 500)])
+        # A penalty may be 0 / 0 at N = 0, and all rounding error beside it. So it is tried at many small sizes.
+        almost_none = K * np.geomspace(1e-99, 1e-5, 95)
         with np.errstate(all="ignore"):
-            f_E = call(self.f_E, E, values) + 0 * E
-            f_N = call(self.f_N, N, values) + 0 * N
-            conditions: dict[str, Values] = {"f_E and f_N must give numbers": not np.isnan([*f_E, *f_N]).any()}
+            f_E = self._on_a_grid("f_E", E, values)
+            f_N = self._on_a_grid("f_N", N, values)
+            conditions = {"f_E and f_N must give numbers": not np.isnan([*f_E[E < 10 * E_c], *f_N]).any()}
             if_strict = {
-                "f_E must be zero at E = E_c": abs(call(self.f_E, E_c, values)) < 1e-9,
-                "f_E must never fall as E rises": not (np.diff(f_E) < -1e-12).any(),
-                "f_N must be zero at N = 0": abs(call(self.f_N, N[0] * 1e-90, values)) < 1e-6,
-                "f_N must never fall as N rises": not (np.diff(f_N) < -1e-12).any(),
+                "f_E must be zero at E = E_c": abs(self.evaluate("f_E", E_c, values)) < 1e-9,
+                "f_E must never fall as E rises": not _falls(f_E),
+                "f_N must be zero at N = 0": np.any(abs(self.evaluate("f_N", almost_none, values)) < 1e-6),
+                "f_N must never fall as N rises": not _falls(f_N),
             }
             if self.strict:
                 conditions |= if_strict
-            if set(needs(self.f_c)) <= set(values):  # a steady-state fit has no use for crowding parameters
-                conditions["f_c must not be negative"] = np.all(call(self.f_c, N, values) >= 0)
-                conditions["f_c must be zero at N = K"] = abs(call(self.f_c, K, values)) < 1e-9
+            if set(needs(self.f_c)) <= set(values):
+                conditions["f_c must not be negative"] = bool(np.all(self._on_a_grid("f_c", N, values) >= 0))
+                conditions["f_c must be zero at N = K"] = abs(self.evaluate("f_c", K, values)) < 1e-9
+            if self.closed_form and all(conditions.values()):
+                some = E_c * np.array([0.5, 1.1, 1.5, 3, 10])
+                gap = self.settle(some, values) - replace(self, closed_form=None).settle(some, values)
+                conditions["closed_form must be where f_E equals f_N"] = bool(np.all(abs(gap) < 1e-3 * K))
         failed = [condition for condition, holds in conditions.items() if not holds]
         if failed:
+            where = ", ".join(
+                f"{name} = {values[name]:.3g}" for name in self.parameters(dynamic=True) if name in values
+            )
             way_out = " If that is on purpose, give the Model strict=False." if set(failed) <= set(if_strict) else ""
-            raise InputError(f"The model {self.name!r} is outside the framework: {'; '.join(failed)}.{way_out}")
+            raise InputError(
+                f"At {where}, the model {self.name!r} is outside the framework: {'; '.join(failed)}.{way_out}"
+            )
+
+    def _on_a_grid(self, part: str, grid: Array, values: Mapping[str, float]) -> Array:
+        """A part's values. Raises InputError if one of them depends on the others, as it does after np.max."""
+        together = self.evaluate(part, grid, values) + 0 * grid
+        middle = slice(len(grid) // 3, len(grid) // 2)
+        if not np.allclose(self.evaluate(part, grid[middle], values), together[middle], equal_nan=True):
+            raise InputError(
+                f"The {self.name} model's {part} must treat each value of its first argument by itself. "
+                "Write np.maximum for np.max, and np.minimum for np.min."
+            )
+        return np.asarray(together)
 
     def valid(self, values: Mapping[str, Values]) -> dict[str, Values]:
         """Refuse parameter values if one is missing or impossible.
@@ -346,28 +385,8 @@ class Unconstrained(Model):
         """Test nothing, since this model is outside the paper's conditions on purpose."""
 
 
-def call(part: Part, first: Values, values: Mapping[str, Values]) -> Values:
-    """Evaluate a part, handing it the parameters that it names."""
-    try:
-        arguments = {name: values[name] for name in needs(part)}
-    except KeyError as missing:
-        raise InputError(f"The model needs a value for {missing.args[0]}.") from None
-    try:
-        return part(first, **arguments)
-    except InputError:
-        raise
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"A part of the model failed on arrays ({error}). Parts get NumPy arrays, so write np.sqrt for math.sqrt, "
-            "np.where for if, and np.minimum for min."
-        ) from error
-
-
-@cache
-def needs(part: Part) -> tuple[str, ...]:
-    """A part's parameters. An argument with a default is a constant, not a parameter."""
-    arguments = list(inspect.signature(part).parameters.values())[1:]
-    return tuple(a.name for a in arguments if a.default is a.empty and a.kind is not a.VAR_KEYWORD)
+def _falls(curve: Array) -> bool:
+    return bool(np.any(np.diff(curve) < -1e-12 * (1 + abs(curve[1:]))))
 
 
 def as_energy(E: ArrayLike) -> Array:
@@ -408,7 +427,7 @@ SATURATING = replace(
 MODELS = {model.name: model for model in (STEP, LINEAR, GEOMETRIC)}  # the paper's
 NAMED = MODELS | {"saturating": SATURATING}  # all that have a threshold
 CLASSICAL = {  # curves of size against time, in which energy plays no part
-    f_c.__name__: Unconstrained(f_c.__name__, parts.unlimited, f_c=f_c, priors={"beta": LogUniform(0.05, 20)})
+    f_c.__name__: Unconstrained(f_c.__name__, parts.unlimited, f_c=f_c)
     for f_c in (parts.logistic, parts.gompertz, parts.richards)
 }
 
@@ -418,6 +437,13 @@ def built_in_models() -> dict[str, Model]:
     from helpers.toolkit.designs import catalogue  # which builds on this module
 
     return NAMED | CLASSICAL | catalogue.CURVES
+
+
+def is_built_in(model: Model) -> bool:
+    """Whether a model is the package's own, named or not. A copy with any part changed is not."""
+    from helpers.toolkit.designs import catalogue
+
+    return model in (NAMED | CLASSICAL | catalogue.BY_SAVED_NAME).values()
 
 
 def find_model(model: str | Model, offered: Collection[str] = ()) -> Model:

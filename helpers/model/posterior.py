@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from helpers.errors import InputError, one_of
-from helpers.model.growth import CLASSICAL, MEANINGS, NAMED, Model, find_model
+from helpers.model.growth import CLASSICAL, MEANINGS, Model, find_model, is_built_in
 from helpers.model.noise import Noise, built_in_noises, default_noise, find_noise, prepared
 from helpers.model.predictions import prediction_for
 from helpers.model.priors import Prior
@@ -25,7 +25,8 @@ class Posterior:
         model: The curve.
         noise: The name of the noise.
         noise_model: That noise, made ready for these data.
-        prior: The priors of every parameter.
+        prior: The priors of every parameter that the likelihood has.
+        priors: Those as they were given, with the priors of the crowding's parameters, which a survey cannot inform.
     """
 
     def __init__(
@@ -43,9 +44,12 @@ class Posterior:
         self.noise = self.noise_model.name
         self.prediction = self.noise_model.prediction
         self.prior = choose_priors(obs, self.model, type(self.noise_model), priors)
-        if self.model not in NAMED.values():
-            middle = self.prior.transform(np.zeros((len(self.prior.free), 1)))[0]
-            self.prediction.check_model(self.model, {name: np.asarray(one).item() for name, one in middle.items()})
+        unfitted = self.prediction.unfitted(self.model)
+        whole = choose_priors(obs, self.model, type(self.noise_model), priors, unfitted) if unfitted else self.prior
+        self.priors = whole.given
+        if not is_built_in(self.model):
+            for values in whole.landmarks():
+                self.prediction.check_model(self.model, values)
 
     def predict(self, values: Mapping[str, Values]) -> Array:
         """The expected response: one row a group, one column a set of parameter values."""
@@ -63,7 +67,7 @@ class Posterior:
         with np.errstate(all="ignore"):
             for start in range(0, count, width):
                 block = slice(start, start + width)
-                some = {name: value[block] if np.ndim(value) else value for name, value in values.items()}
+                some = {name: np.array(value[block]) if np.ndim(value) else value for name, value in values.items()}
                 result[block] = self.noise_model.log_likelihood(self.model, some)
         if np.isnan(result).any():
             first = np.isnan(result).argmax()
@@ -112,13 +116,18 @@ def default_priors(obs: Observations, model: Model, noise: type[Noise]) -> dict[
     return priors
 
 
-def choose_priors(obs: Observations, model: Model, noise: type[Noise], asked: Mapping[str, Any] | None) -> Prior:
-    """Each parameter's prior: the user's if there is one, or else one that the data carry, or else the default."""
-    names = parameter_names(obs, model, noise)
+def choose_priors(
+    obs: Observations, model: Model, noise: type[Noise], asked: Mapping[str, Any] | None, also: Iterable[str] = ()
+) -> Prior:
+    """Each parameter's prior: the user's if there is one, or else one that the data carry, or else the default.
+
+    The parameters are the likelihood's, and `also` any others.
+    """
+    names = (*parameter_names(obs, model, noise), *also)
     check_names(asked, [*names, *model.parameters(dynamic=True)])
     chosen = {**obs.priors, **(asked or {})}
     if not chosen.keys() >= set(names):
-        chosen = default_priors(obs, model, noise) | chosen
+        chosen = default_priors(replace(obs), model, noise) | chosen  # a user's function gets a copy
     missing = [name for name in names if name not in chosen]
     if missing:
         raise InputError(

@@ -14,6 +14,7 @@ import numpy as np
 
 from helpers.errors import InputError
 from helpers.model import parts
+from helpers.model.calls import needs
 from helpers.model.growth import Model
 from helpers.model.priors import LogUniform, Ramp
 from helpers.observed.observations import Observations
@@ -50,6 +51,11 @@ class Prediction:
 
     def parameters(self, model: Model) -> tuple[str, ...]:
         return model.parameters()
+
+    def unfitted(self, model: Model) -> tuple[str, ...]:
+        """The crowding's own parameters, on which a steady state does not depend, though a forecast from it does."""
+        fitted = ("K", *self.parameters(model))
+        return () if self.obs.kind == "rates" else tuple(name for name in needs(model.f_c) if name not in fitted)
 
     def curve(self, model: Model, energy: Array, values: Mapping[str, Values]) -> Array:
         """The expected response at any energy."""

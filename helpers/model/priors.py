@@ -85,11 +85,7 @@ class Prior:
         never_negative = (*POSITIVE, "N0", *sizes)
         self.given = {name: _checked(name, prior, name in never_negative) for name, prior in given.items()}
         self.fixed = {name: prior for name, prior in self.given.items() if isinstance(prior, float)}
-        self.free = {
-            name: Uniform(*prior) if isinstance(prior, tuple) else prior
-            for name, prior in self.given.items()
-            if name not in self.fixed
-        }
+        self.free = {name: distribution(prior) for name, prior in self.given.items() if name not in self.fixed}
         if not self.free:
             raise InputError("Every parameter is fixed, so there is nothing to estimate.")
         ordered = [(low, high) for low, high in ORDERED if low in given and high in given]
@@ -130,6 +126,12 @@ class Prior:
         chosen = rng.choice(size, count, p=weights / weights.sum()) if self.pairs else slice(None)
         return {name: values[name][chosen] for name in self.free} | self.fixed
 
+    def landmarks(self) -> list[dict[str, float]]:
+        """Sets of values at which to test a model: the priors' middle, and each parameter near each of its ends."""
+        steps = 2 * np.eye(len(self.free))
+        points = np.vstack([0 * steps[0], steps, -steps])
+        return [{name: float(value) for name, value in self.transform(point)[0].items()} for point in points]
+
     def _reach(self, low: str, high: str) -> float:
         """The share of the prior of `low` that lies below the top of the prior of `high`."""
         top = self.fixed[high] if high in self.fixed else self.free[high].ppf(1)
@@ -148,6 +150,11 @@ class Prior:
         if not room > 0:
             raise InputError(f"The priors leave no room for {high} to be greater than {low}.")
         return float(room)
+
+
+def distribution(prior: Any) -> Any:
+    """A prior that is not fixed, as an object with `ppf` and `cdf`."""
+    return Uniform(*prior) if isinstance(prior, tuple) else prior
 
 
 def describe(prior: Any) -> str:

@@ -120,7 +120,7 @@ def test_the_ordered_prior_is_normalised(given, room, mean):
         ({"priors": {"E_c": 1, "sigma": 1}}, "nothing to estimate"),
         ({"model": "linear", "priors": {"E_c": (3, 4), "E_sat": (0, 2)}}, "no room"),
         (
-            {"model": h.Model("holed", f_E=lambda E, E_c: np.where(E_c > 4, np.nan, E - E_c))},
+            {"model": h.Model("holed", f_E=lambda E, E_c: np.where(abs(E_c - 4.3) < 0.3, np.nan, E - E_c))},
             "NaN likelihood at .*E_c = 4",
         ),
         ({"particles": 5}, "particles"),
@@ -186,3 +186,20 @@ def test_many_fits_are_read_lazily():
     jobs = iter([{"obs": OBS, "particles": 100}] * 1000)
     next(h.calibrate_many(jobs, seed=1, workers=1))
     assert len(list(jobs)) == 999
+
+
+def test_the_default_noise_takes_the_site_as_the_unit():
+    sites = replace(OBS, noise="")
+    visited = design([1, 2], 1, time=[0, 1, 2])
+    studies = [OBS, sites, replace(sites, n=np.ones(7)), visited, replace(sites, rate=True, priors={})]
+    assert [Posterior(obs, "linear").noise for obs in studies] == ["pooled", "site", "pooled", "plots", "studies"]
+    assert Posterior(visited.without("S2"), "logistic").noise == "pooled"
+    assert h.calibrate(sites, seed=1, warn=False).log_evidence == quiet_fit(noise="site").log_evidence
+
+
+def test_a_mistyped_model_is_offered_only_those_that_can_be_fitted():
+    for obs in (OBS, design([1], 1, time=[0, 1, 2])):
+        with pytest.raises(h.InputError) as refusal:
+            h.calibrate(obs, "logistc")
+        offered = str(refusal.value).split("Valid values: ")[1].split(".")[0].split(", ")
+        assert [Posterior(obs, name).model.name for name in offered] == offered
