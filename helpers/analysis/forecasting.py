@@ -1,10 +1,11 @@
 """Cover through time under seasonal light and changing break-out dates. Rates are per year.
 
 A tipping date says when a site becomes suitable, but the algae take years more to fill it. `seasonal_cover` follows the
-full growth equation through seasons of ice and open water. `forecast` does so for each posterior draw, with break-outs
-that are simulated about a trend, and `Forecast` sums up those futures. `ice_trend` estimates the trend from a record.
+full growth equation through seasons of ice and open water. `forecast` simulates break-outs about a trend, `_futures`
+follows each posterior draw through them, and `Forecast` sums those up. `ice_trend` estimates the trend from a record.
 """
 
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -19,11 +20,24 @@ from helpers.analysis.comparison import ModelAverage
 from helpers.analysis.tipping import light_for
 from helpers.errors import FitWarning, InputError, in_range, whole
 from helpers.fitting.fit import Fit
-from helpers.model.dynamics import evolve, starting_values
+from helpers.model.courses import Courses
+from helpers.model.dynamics import evolve_on_income, income_of, starting_values
 from helpers.model.growth import Model, find_model
+from helpers.model.predictions import with_background
 from helpers.observed.light import YEAR, Light
+from helpers.observed.observations import Observations
 from helpers.support.arrays import Array, Mask, Values
 
+IN_A_YEAR = {  # how many there are of each unit of time, by its spellings
+    "y|yrs?|years?": 1,
+    "months?": 12,
+    "wks?|weeks?": YEAR / 7,
+    "d|days?": YEAR,
+    "h|hrs?|hours?": YEAR * 24,
+    "mins?|minutes?": YEAR * 24 * 60,
+}
+SEASONAL_STEP = 5  # days
+STEADY_STEP = 31  # days: under a year's mean light, cover is read this often for its own mean
 HALVINGS = 12  # in the search for a site's seasonal cycle
 SPIN_UP = 3  # seasons before the first, for a site whose cycle lies nearer to K than that search goes
 
@@ -45,7 +59,8 @@ def seasonal_cover(
         light: The year's light and ice, in the unit of the model's energy.
         break_outs: Days after freeze-up, with one row a season. Rows broadcast against the values.
         values: The model's parameters, with `r` per year and the starting size `N0`.
-        step_days: Light is averaged over steps of this many days, which leaves the annual dose exact.
+        step_days: The income from each day's light is averaged over steps of this many days, which leaves a sparse
+            population's growth exact. With 365 there are no seasons, and the income is that of the year's mean light.
         floor: A share of K, at or above which recolonisation keeps N.
         tolerance: The error allowed in one step of the integration, as in `simulate`.
 
@@ -56,27 +71,39 @@ def seasonal_cover(
     days = np.atleast_1d(np.asarray(break_outs, dtype=float))
     if not np.all((days >= 0) & (days <= YEAR)):
         raise InputError("Every break-out day must lie from 0 to 365. Fill or drop the unknown seasons first.")
+    step_days = whole("step_days", step_days, 1, YEAR)
+    return _follow(model, light, days, values, step_days, step_days < YEAR, floor, tolerance)
+
+
+def _follow(
+    model: Model,
+    light: Light,
+    days: Array,
+    values: Mapping[str, Values],
+    step_days: int,
+    has_seasons: bool,
+    floor: float | None,
+    tolerance: float,
+) -> tuple[Array, Array]:
+    """`seasonal_cover`, for arguments that have been checked. Without seasons, every step has the year's mean light."""
     values = starting_values(model, values)
     shape = np.broadcast_shapes(days.shape[1:], *(value.shape for value in values.values()))
-    step_days = whole("step_days", step_days, 1, YEAR)
     edges = np.append(np.arange(0, YEAR, step_days), YEAR)
-    knots = np.arange(YEAR + 1)
-    received = np.append(0, light.daily.cumsum())  # in open water, by the start of each day
+    spans = np.diff(edges) / YEAR
+    calendar = np.arange(YEAR).reshape(-1, *[1] * len(shape))
 
-    def energy(start: int, end: int, break_out: Array) -> Array:
-        """Mean light over a step that may be partly under ice."""
-        opening = np.clip(break_out, start, end)
-        by_opening = np.interp(opening, knots, received)
-        through_ice = light.transmission * (by_opening - received[start])
-        return np.asarray((through_ice + received[end] - by_opening) / (end - start))
+    def incomes(break_out: Array) -> list[Array]:
+        """One for each step of a year."""
+        if not has_seasons:
+            return [income_of(model, light.dose(break_out), values)] * len(spans)
+        open_water = np.clip(calendar + 1 - break_out, 0, 1)  # the share of each day
+        energy = light.daily[calendar] * (open_water + light.transmission * (1 - open_water))
+        daily = income_of(model, energy, values)
+        return [daily[start:end].mean(axis=0) for start, end in pairwise(edges)]
 
-    def intervals() -> Iterator[tuple[float, Array]]:
-        for break_out in days:
-            for start, end in pairwise(edges):
-                yield (end - start) / YEAR, energy(start, end, break_out)
-
-    cover = np.empty((len(days) * (len(edges) - 1), *shape))
-    for row, size in enumerate(evolve(model, intervals(), values, shape, tolerance, floor)):
+    intervals = (step for break_out in days for step in zip(spans, incomes(break_out), strict=True))
+    cover = np.empty((len(days) * len(spans), *shape))
+    for row, size in enumerate(evolve_on_income(model, intervals, values, shape, tolerance, floor)):
         cover[row] = size
     times = np.arange(len(days))[:, None] + edges[1:] / YEAR
     return times.ravel(), cover
@@ -154,15 +181,18 @@ def forecast(
     start: str,
     trend: float,
     scatter: float,
-    r: float,
+    r: float | None = None,
     recolonisation: float,
     seed: int,
     years: int = 50,
     arrival: float = 0.1,
     draws: int = 500,
-    step_days: int = 5,
+    step_days: int | None = None,
 ) -> Forecast:
-    """Forecast one site, which starts on the seasonal cycle of its present break-out date.
+    """Forecast one site, which starts settled at its present break-out date.
+
+    A model is run on the kind of light that it was fitted to. For a survey that is each year's mean, so with no change
+    in the ice, cover stays on the fitted curve. A time series whose light was that of shorter spells gets the seasons.
 
     From an answer of `find_threshold`, the futures are shared among its shapes by their probability.
 
@@ -172,13 +202,13 @@ def forecast(
         start: The present break-out date, as MM-DD.
         trend: Days a year; negative means earlier.
         scatter: Standard deviation of break-out about the trend, in days, independent between years.
-        r: Growth rate per year. An assumption: steady-state data cannot give it.
-        recolonisation: The share of K that settling spores always maintain, below `arrival`. Also an assumption.
+        r: Growth rate per year. By default, a time series' fitted one. For a survey it is an assumption, and is needed.
+        recolonisation: The share of K that settling spores always maintain, below `arrival`. An assumption.
         seed: The same seed gives the same break-outs.
         years: How many to forecast, up to 1,000.
         arrival: The share of K at which the algae count as having arrived.
         draws: How many futures, each from one posterior draw. There are never more than the fit has draws.
-        step_days: Light is averaged over steps of this many days.
+        step_days: Whatever the fit, follow the seasons in steps of this many days. With 365, use the annual mean.
 
     Returns:
         The futures. Their `table()` has cover and probabilities by year, and `lag` the delay before the algae arrive.
@@ -200,51 +230,115 @@ def forecast(
             "whatever the light.",
             options=["recolonisation", "arrival"],
         )
-    scatter = in_range("scatter", scatter, 0)
-    elapsed = np.arange(whole("years", years, 1, 1000))[:, None]
-    drift = light.day(start) + in_range("trend", trend) * elapsed  # the trend's break-out day, one row a year
-    usual_dose = light.dose(np.clip(drift, 0, YEAR))
-    rng = np.random.default_rng(seed)
-
-    def futures(one: Fit, count: int) -> tuple[Values, ...]:
-        """The fields of a Forecast, for the first draws of one fit."""
-        values = {name: column[:count] for name, column in one.values.items()}
-        K = values["K"]
-        weather = rng.normal(0, scatter, (years, len(K)))
-        days = np.clip(drift + weather, 0, YEAR)
-        steady = one.model.steady_state(usual_dose, **values)
-
-        def follow(seasons: Array, N0: Array) -> tuple[Array, Array]:
-            start = values | {"r": r, "N0": N0}
-            return seasonal_cover(one.model, light, seasons, start, step_days=step_days, floor=floor, tolerance=1e-4)
-
-        present = np.full((1, len(K)), drift[0])
-        settled = _on_the_cycle(lambda N0: follow(present, N0)[1][-1], K, floor)
-        cover = annual_mean(*follow(np.vstack([present] * SPIN_UP + [days]), settled))[SPIN_UP:]
-        messages.extend(_limits_of(one, values, usual_dose, steady, is_seasonal=step_days < YEAR))
-
-        suitable = one.model.sparse_balance(light.dose(days), values) > 0
-        crossed = np.maximum.accumulate(one.model.sparse_balance(usual_dose, values) > 0)
-        arrived = np.maximum.accumulate(cover >= level * K)
-        return days, cover, steady, suitable, crossed, arrived
+    r = None if r is None else in_range("r", r, 0)
+    step_days = _step_for(fit.observations) if step_days is None else whole("step_days", step_days, 1, YEAR)
+    assumed = _Assumptions(r, floor, level, step_days)
 
     whole("draws", draws, 1)
-    parts = fit.parts(draws) if isinstance(fit, ModelAverage) else [(fit, draws)]
-    by_shape = [futures(one, count) for one, count in parts]
-    fields: list[Values] = [np.hstack(field) for field in zip(*by_shape, strict=True)]
+    if isinstance(fit, ModelAverage):
+        fits = [one.first(count) for one, count in fit.parts(draws)]
+    else:
+        fits = [fit.first(draws)]
+    counts = [len(one.values["K"]) for one in fits]
+    usual, days = _about_a_trend(light.day(start), trend, scatter, years, sum(counts), seed)
+
+    by_shape = []
+    for one, own_days in zip(fits, np.split(days, np.cumsum(counts)[:-1], axis=1), strict=True):
+        by_shape.append(_futures(one, light, usual, own_days, assumed))
+        messages += _limits_of(one, light, by_shape[-1], assumed)
     for message in messages:
         warnings.warn(message, FitWarning, stacklevel=2)
-    return Forecast(*fields)
+    return Forecast(**{name: np.hstack([getattr(one, name) for one in by_shape]) for name in vars(by_shape[0])})
+
+
+@dataclass(frozen=True)
+class _Assumptions:
+    """What a forecast supposes of the population, as `forecast` describes it."""
+
+    r: float | None
+    recolonisation: float
+    arrival: float
+    step_days: int
+
+
+def _about_a_trend(first: int, trend: float, scatter: float, years: int, count: int, seed: int) -> tuple[Array, Array]:
+    """Break-out days with one row a year: the trend's, as one column, and `count` columns that scatter about it."""
+    elapsed = np.arange(whole("years", years, 1, 1000))[:, None]
+    drift = first + in_range("trend", trend) * elapsed
+    weather = np.random.default_rng(whole("seed", seed)).normal(0, in_range("scatter", scatter, 0), (years, count))
+    return np.clip(drift, 0, YEAR), np.clip(drift + weather, 0, YEAR)
+
+
+def _futures(fit: Fit, light: Light, usual: Array, days: Array, assumed: _Assumptions) -> Forecast:
+    """Follow each of a fit's draws through a run of break-outs, wherever those come from.
+
+    Args:
+        fit: With one draw for each future.
+        light: In the unit of the fit's energy.
+        usual: An ordinary year's break-out day, as a column with one row a year. The site starts settled at the first.
+        days: The break-out days themselves, with one row a year and one column a future.
+        assumed: The rest.
+    """
+    model = fit.model
+    values = fit.values | {"r": _fitted_rate(fit) if assumed.r is None else np.asarray(assumed.r)}
+    K = values["K"]
+    has_seasons = assumed.step_days < YEAR
+    step_days = assumed.step_days if has_seasons else STEADY_STEP
+
+    def follow(seasons: Array, N0: Array) -> tuple[Array, Array]:
+        return _follow(model, light, seasons, values | {"N0": N0}, step_days, has_seasons, assumed.recolonisation, 1e-4)
+
+    present = np.broadcast_to(usual[0], (1, len(K)))
+    settled = _on_the_cycle(lambda N0: follow(present, N0)[1][-1], K, assumed.recolonisation)
+    cover = annual_mean(*follow(np.vstack([present] * SPIN_UP + [days]), settled))[SPIN_UP:]
+    return Forecast(
+        break_out=days,
+        cover=with_background(cover, values),
+        steady=with_background(model.steady_state(light.dose(usual), **values), values),
+        suitable=model.sparse_balance(light.dose(days), values) > 0,
+        crossed=np.maximum.accumulate(model.sparse_balance(light.dose(usual), values) > 0),
+        arrived=np.maximum.accumulate(cover >= assumed.arrival * K),
+    )
+
+
+def _in_a_year(obs: Observations) -> float:
+    """How many of a series' units of time make a year. NaN unless the name of its times gives one unit."""
+    name = obs.time_name.lower()
+    named = [count for spellings, count in IN_A_YEAR.items() if re.search(rf"(?<![a-z])({spellings})(?![a-z])", name)]
+    return named[0] if len(named) == 1 else np.nan
+
+
+def _fitted_rate(fit: Fit) -> Array:
+    """Draws of the growth rate per year."""
+    obs = fit.observations
+    if "r" not in fit.priors:
+        raise InputError("A survey says nothing of the growth rate. Assume one, per year, as in r=1.", options=["r"])
+    if np.isnan(_in_a_year(obs)):
+        raise InputError(
+            f"The fitted r is per unit of {obs.time_name!r}, and a forecast needs it per year. Name the unit in the "
+            "column of times, as in 'Time (days)', or give r= per year.",
+            options=["r"],
+        )
+    return fit.values["r"] * _in_a_year(obs)
+
+
+def _step_for(obs: Observations) -> int:
+    """A whole year if each energy that was fitted stood for about a year or more, and otherwise a few days."""
+    if obs.time is None:
+        return YEAR
+    courses = Courses(obs)
+    held_for = np.median(courses.waits[courses.waits > 0]) if courses.changing else np.ptp(obs.time)
+    return YEAR if held_for > 0.9 * _in_a_year(obs) else SEASONAL_STEP
 
 
 def _on_the_cycle(a_year_later: Callable[[Array], Array], K: Array, floor: float) -> Array:
     """The size at freeze-up that a year leaves unchanged, by bisection on log(N / (K - N)).
 
-    It is kept as far from K as the floor is from 0, since a population of exactly K could never change.
+    A population of exactly K could never change, so it is kept as far from K as the floor is from 0, up to 0.1% of K.
     """
     lowest = logit(max(floor, 1e-12))
     low = np.full(len(K), lowest)
-    high = -low
+    high = -np.minimum(low, logit(1e-3))
     for _ in range(HALVINGS):
         middle = (low + high) / 2
         size = K * expit(middle)
@@ -254,20 +348,22 @@ def _on_the_cycle(a_year_later: Callable[[Array], Array], K: Array, floor: float
     return np.asarray(K * np.where(low == lowest, floor, expit(low)))
 
 
-def _limits_of(
-    fit: Fit, values: Mapping[str, Array], usual_dose: Array, steady: Array, is_seasonal: bool
-) -> Iterator[str]:
-    """Warnings for a model whose forecast does not follow from the data that it was fitted to."""
+def _limits_of(fit: Fit, light: Light, future: Forecast, assumed: _Assumptions) -> Iterator[str]:
+    """Warnings for a forecast that does not follow from the data that its model was fitted to."""
     name = fit.model.name
-    dark, usual, double = (fit.model.sparse_balance(times * usual_dose.max(), values) for times in (0, 1, 2))
+    values = fit.values
+    dark, usual, double = (fit.model.sparse_balance(times * light.doses[0], values) for times in (0, 1, 2))
     is_straight = np.allclose((dark + double) / 2, usual, rtol=1e-6)
-    if fit.observations.kind == "survey" and is_seasonal and not is_straight:
+    if assumed.step_days < YEAR == _step_for(fit.observations) and not is_straight:
         yield (
-            f"The {name} model was fitted to annual mean light, but its income is not a straight line in light, so a "
-            "bright summer does not repay a dark winter. Cover under seasonal light can be far from the fitted curve. "
-            "To use the annual mean, give step_days=365."
+            f"The {name} model was fitted to annual mean light, and its income is not a straight line in light, so "
+            "under the seasons its cover can be far from the fitted curve. Leave out step_days to use the annual mean."
         )
-    leaves_K = (steady[0] == values["K"]) & (steady[-1] < 0.99 * values["K"])
+    if assumed.r is not None and "r" in values:
+        low, high = np.quantile(values["r"], [0.005, 0.995]) * _in_a_year(fit.observations)
+        if assumed.r < low or assumed.r > high:
+            yield f"r = {assumed.r:g} was given, but the {name} model's fit puts it at {low:.3g} to {high:.3g} a year."
+    leaves_K = (future.steady[0] == values["K"]) & (future.steady[-1] < 0.99 * values["K"])
     if leaves_K.mean() > 0.1:
         yield (
             f"The {name} model starts this site at K, where it feels no loss, so the years that the bed takes to "
