@@ -17,7 +17,7 @@ from helpers.model.posterior import choose_priors
 from helpers.observed.observations import Observations
 from helpers.sampler.smc import Settings
 from helpers.support.arrays import Values
-from helpers.support.executors import Workers
+from helpers.support.jobs import Workers
 
 QUICK = Settings(particles=300, ess_drop=0.6, jump_share=0.5)  # enough for an interval's ends, over many surveys
 

@@ -7,8 +7,7 @@ from helpers.errors import InputError, whole
 from helpers.fitting.calibration import calibrate, child_seed
 from helpers.fitting.fit import Fit
 from helpers.model.growth import find_model
-from helpers.support.executors import Workers
-from helpers.support.jobs import TIMEOUT, check_timeout, run_all
+from helpers.support.jobs import TIMEOUT, Workers, check_timeout, run_all
 
 
 def calibrate_many(

@@ -1,7 +1,8 @@
-"""Progress reaches a terminal as a bar, a log as plain lines, and a listener as tasks."""
+"""Progress reaches a terminal as a bar, never a log, and a listener as tasks."""
 
 import io
 import sys
+from functools import partial
 
 import pytest
 
@@ -11,17 +12,16 @@ from tests.common import quiet_fit
 
 
 def shown_to(stream, monkeypatch):
-    monkeypatch.delenv("TQDM_DISABLE", raising=False)
+    monkeypatch.setattr(progress, "tqdm", partial(progress.tqdm, disable=False, mininterval=0))
     monkeypatch.setattr(progress, "BAR_AFTER", 0)
-    monkeypatch.setattr(progress, "LINE_EVERY", 0)
     monkeypatch.setattr(sys, "stderr", stream)
     job = {"obs": h.casey_observations(), "particles": 100}
     list(h.calibrate_many([job, job], seed=1, workers=1))
     return stream.getvalue()
 
 
-def test_a_log_gets_whole_lines_about_the_outermost_task(monkeypatch):
-    assert shown_to(io.StringIO(), monkeypatch) == "Fits: 1 of 2\nFits: 2 of 2\n"
+def test_a_log_gets_no_redraws(monkeypatch):
+    assert shown_to(io.StringIO(), monkeypatch) == ""
 
 
 def test_a_terminal_gets_a_bar(monkeypatch):
@@ -29,7 +29,8 @@ def test_a_terminal_gets_a_bar(monkeypatch):
         def isatty(self):
             return True
 
-    assert "\rFits: 0 of 2 |" in shown_to(Terminal(), monkeypatch)
+    shown = shown_to(Terminal(), monkeypatch)
+    assert "\rFits: 0 of 2 |" in shown and "SMC" not in shown
 
 
 def test_a_listener_follows_a_fit_and_can_stop_it():
