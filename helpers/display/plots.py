@@ -67,6 +67,12 @@ def first_day(light: Light) -> int:
     return int(np.searchsorted(light.daily.cumsum(), 0.1 * light.daily.sum()))
 
 
+def opening_date(thresholds: Array, light: Light) -> str:
+    """Where a slider of break-out dates starts, as MM-DD: a few days before the median threshold date."""
+    median = threshold_days(thresholds, light)[0][1]
+    return light.date(max(median - 4, first_day(light)), numeric=True)
+
+
 def title_of(model: Model) -> str:
     return literal(model.name[:1].upper() + model.name[1:])
 
@@ -182,6 +188,23 @@ def corner(fit: Fit, truth: Mapping[str, float] | None = None) -> Figure:
     return figure
 
 
+def name_rows(ax: Axes, keys: Iterable[object]) -> None:
+    """Label the heights 0, 1, 2 and so on, from the top down."""
+    names = [literal(name_of(key)) for key in keys]
+    ax.set_yticks(range(len(names)), names)
+    ax.set_ylim(len(names) - 0.4, -0.6)
+
+
+def interval(ax: Axes, height: float, days: Array, first: float, color: str, label: str = "") -> None:
+    """A bar between two days. An arrow is an end that is NaN, or outside the days from `first` to freeze-up."""
+    ends = np.where(np.isnan(days), [-np.inf, np.inf], days)
+    ax.plot(ends.clip(first, YEAR), [height] * 2, color=color, lw=2, label=label)
+    if ends[0] < first:
+        ax.plot(first, height, "<", color=color, ms=5, clip_on=False)
+    if ends[1] > YEAR:
+        ax.plot(YEAR, height, ">", color=color, ms=5, clip_on=False)
+
+
 def date_intervals(
     ax: Axes,
     thresholds: Mapping[str, Array],
@@ -189,26 +212,20 @@ def date_intervals(
     color: str = INK,
     shift: float = 0,
     label: str = "",
-    first: int | None = None,
+    first: int = 0,
 ) -> None:
     """Median and 95% interval of the threshold date, from draws of E_c.
 
-    An arrow is an end that has no date, or that comes before the day `first`, on which the axis then starts.
+    An arrow is an end that has no date, or that comes before the day `first`.
     """
     lights = [light] * len(thresholds) if isinstance(light, Light) else light
     for row, (E_c, own) in enumerate(zip(thresholds.values(), lights, strict=True)):
         days, dated = threshold_days(E_c, own)
         days = days + (lights[0].day(own.freeze_up) + YEAR // 2) % YEAR - YEAR // 2  # onto the first one's calendar
-        if first is not None:
-            dated = dated & (days >= first)
-            days = np.maximum(days, first)
-        ax.plot(days[::2], [row + shift] * 2, color=color, lw=2, label="" if row else label)
-        for day, marker, shown in zip(
-            days, "<o>", [not dated[0], dated[1], not dated[2] and days[2] != first], strict=True
-        ):
-            ax.plot([day] * int(shown), [row + shift] * int(shown), marker, color=color, ms=5)
-    ax.set_yticks(range(len(thresholds)), map(literal, thresholds))
-    ax.set_ylim(len(thresholds) - 0.4, -0.6)
+        days = np.where(dated, days, np.where(days < YEAR / 2, -np.inf, np.inf))  # an undated point is at an edge
+        interval(ax, row + shift, days[::2], first, color, "" if row else label)
+        ax.plot(days[1] if days[1] >= first else np.nan, row + shift, "o", color=color, ms=5)
+    name_rows(ax, thresholds)
     date_axis(ax, lights[0], "Threshold date (median and 95% interval)")
 
 
@@ -262,14 +279,3 @@ def bifurcation(ax: Axes, model: Model, top: float, **values: float) -> None:
     ax.plot(*lines[False], "--", color=GREY, label="Unstable")
     ax.plot(*lines[True], color=model.colour, lw=2.2, label="Stable")
     ax.set(xlabel=DOSE, ylabel="Steady-state cover (%)", title=title_of(model))
-
-
-def phase_line(ax: Axes, model: Model, E: float, **values: float) -> None:
-    """Growth against size, with filled stable and open unstable steady states."""
-    N = np.linspace(0, values["K"], 400)
-    color = model.colour
-    ax.axhline(0, color=GREY, lw=0.7)
-    ax.plot(N, model.growth(N, E, **values), color=color)
-    for state in model.equilibria(E, **values):
-        ax.plot(state.N, 0, "o", mec=color, mfc=color if state.stable else "white", ms=7)
-    ax.set(xlabel="Cover N (%)", ylabel="dN/dt (% per year)")

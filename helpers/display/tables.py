@@ -7,7 +7,7 @@ import pandas as pd
 
 MOST_ROWS = 100  # a longer table shows only its two ends
 SHORT = 12  # characters: a cell no longer than this stays on one line
-NUMERIC = r"[-+−]?\d|NaN$|no date$|$"  # the start of such cells as 6.7 ± 0.2 and 8 Jan, or a missing one
+NUMERIC = r"[-+−]?\d|–$|no date$|$"  # the start of such cells as 6.7 ± 0.2 and 8 Jan, or a missing one
 CLASSES = "tex2jax_ignore mathjax_ignore"  # a label's dollar signs are not mathematics
 
 
@@ -20,7 +20,7 @@ def laid_out(table: pd.DataFrame, digits: Callable[[float], str]) -> dict[str, s
     """
     shown = table.reset_index(drop=not any(table.index.names), allow_duplicates=True).rename_axis(columns=None)
     cells = shown.map(lambda cell: digits(cell) if isinstance(cell, float) else str(cell).removesuffix(" 00:00:00"))
-    cells = cells.replace("nan", "NaN")
+    cells = cells.mask(shown.isna().to_numpy(), "–")
     marked = pd.concat([_as_html(column) for _, column in cells.items()], axis=1)
     markup = marked.to_html(index=False, max_rows=MOST_ROWS, escape=False, border=0, classes=CLASSES)
     return {"text/html": markup, "text/plain": cells.to_string(index=False, max_rows=MOST_ROWS)}

@@ -2,22 +2,33 @@
 
 import io
 import re
+from contextlib import contextmanager
 from itertools import combinations
 from xml.etree import ElementTree
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
+from matplotlib.text import Text
 
 import helpers as h
 from helpers import style
-from helpers.display import live, marks, pictures, plots, widgets
-from helpers.display.chapters import seabed
+from helpers.analysis.dates import threshold_dates
+from helpers.display import live, main_results, marks, pictures, plots, widgets
+from helpers.display.chapters import dynamics, fit_comparison, light_dose, seabed, tipping_points
 from helpers.display.headings import in_words, span
 from helpers.display.page import Page
 from helpers.display.tables import laid_out
+
+
+@contextmanager
+def page_in(folder):
+    page = Page(folder)
+    yield page
+    page.finish()
 
 
 def test_a_table_is_shown_in_words_and_saved_as_it_is(tmp_path):
@@ -29,7 +40,8 @@ def test_a_table_is_shown_in_words_and_saved_as_it_is(tmp_path):
         "Plot": ["01-08", "01-08"],
     }
     assert list(in_words(table, {"E_c": "Threshold", "rate_mean": "Rate"})) == ["Threshold", "Rate"]
-    Page(tmp_path).table(table, "table", headings={"E_c": "Threshold"})
+    with page_in(tmp_path) as page:
+        page.table(table, "table", headings={"E_c": "Threshold"})
     assert (tmp_path / "table.csv").read_text("utf-8-sig").splitlines()[:2] == [",".join(table), "6.7,01-08,1,01-08"]
 
 
@@ -57,7 +69,7 @@ def test_a_table_is_aligned_without_styles_and_its_text_stays_text():
     ("table", "ending"),
     [
         (pd.DataFrame({"a": range(1000)}), "998 999"),
-        (pd.DataFrame({"a": pd.to_datetime(["2021-01-08"]), "b": np.nan, "c": True}), "a b c 2021-01-08 NaN True"),
+        (pd.DataFrame({"a": pd.to_datetime(["2021-01-08"]), "b": np.nan, "c": True}), "a b c 2021-01-08 – True"),
         (pd.DataFrame([[1, 2.5]], pd.Index(["x"], name="a"), ["a", "a"]), "a a a x 1 2.5"),
         (pd.DataFrame({"note": ["a long sentence " * 9]}), "note " + "a long sentence " * 9),
     ],
@@ -103,13 +115,15 @@ def test_a_picture_is_measured_from_its_top_left_corner():
 
 
 def test_a_figure_can_be_saved_and_not_shown(tmp_path, capsys):
-    Page(tmp_path).figure(Figure(), "blank", "Nothing.", show=False)
+    with page_in(tmp_path) as page:
+        page.figure(Figure(), "blank", "Nothing.", show=False)
     assert (tmp_path / "blank.png").exists() and capsys.readouterr().out == ""
 
 
 def test_a_saved_figure_has_its_caption_under_it(tmp_path):
     figure = Figure(figsize=(4, 2), dpi=100)
-    Page(tmp_path).figure(figure, "blank", "A caption long enough to need a second line under so narrow a figure.")
+    with page_in(tmp_path) as page:
+        page.figure(figure, "blank", "A caption long enough to need a second line under so narrow a figure.")
     picture = imread(tmp_path / "blank.png")
     assert picture[:200].min() == 1
     assert picture[200:].min() < 0.5
@@ -125,6 +139,7 @@ def test_a_vector_copy_has_editable_text_and_no_caption(caption, simulated, mark
         figure = Figure()
         figure.subplots().set_xlabel("Depth (m)")
         page.figure(figure, "kelp", caption, simulated)
+        page.finish()
     content = (tmp_path / "first" / "kelp.svg").read_bytes()
     texts = [element.text for element in ElementTree.fromstring(content).findall(".//{*}text")]
     assert "Depth (m)" in texts
@@ -159,6 +174,42 @@ def test_a_site_that_breaks_out_before_the_date_axis_stays_in_the_picture():
     days = {text.get_text(): text.xy[0] for text in ax.texts}
     assert sun.day("11-01") < days["SI"] < sun.day("11-10")
     assert sun.date(days["OB1"]) == "25 Feb"
+
+
+def test_the_chapters_figures_draw_a_northern_site_with_nothing_of_caseys():
+    sun = h.light_from_latitude(79, "11-15", depth=5, attenuation=0.3)
+    light = sun.dose(np.linspace(150, 300, 8))
+    sites = pd.DataFrame({"day": sun.break_out(light), "predicted": light}, list("ABCDEFGH"))
+    kelp = h.MODELS["geometric"].steady_state(light, E_c=light[4], K=100) + [1, -2, 2, -1, 1, 2, 1, 0]
+    table = pd.DataFrame({"light": light, "kelp": kelp})
+    obs = h.read_observations(table, energy="light", response="kelp", energy_unit="mol/m2/d")
+    fits = {name: h.calibrate(obs, name, particles=200, warn=False) for name in ("step", "geometric")}
+    tips = {name: h.tipping_point(fit, sun, warn=False) for name, fit in fits.items()}
+    summaries = pd.DataFrame([tip.summary() for tip in tips.values()], list(tips))
+    calendar = tipping_points.dates_and_sites(summaries, sites, sun, "black")
+    assert [text.get_text() for text in calendar.axes[0].texts] == ["No tipping point"]
+    assert calendar.axes[0].lines[0].get_xdata()[1] == pytest.approx(sites.day["E"], abs=5)
+    others = [
+        light_dose.light_curves({"Clear sky": sun}, sites),
+        fit_comparison.curves(fits, sun),
+        tipping_points.rates(fits, tips, sun),
+        dynamics.sites_today(fits, sun),
+    ]
+    for figure in [calendar, *others]:
+        low, high = figure.axes[-1].get_xlim()
+        assert low < sites.day["B"] < sites.day["H"] < high
+        assert not re.search("Solstice|paper|Casey", " ".join(text.get_text() for text in figure.findobj(Text)))
+        plt.close(figure)
+
+
+def test_an_interval_with_an_undated_end_is_open_in_a_figure_and_in_the_main_results():
+    sun = h.casey_light()
+    thresholds = np.linspace(1, 4, 100)  # the last fifth are more than an ice-free year gives
+    ax = Figure().subplots()
+    plots.date_intervals(ax, {"wide": thresholds}, sun, first=200)
+    assert [line.get_marker() for line in ax.lines] == ["None", "<", "o"]
+    row = main_results.date_row("Threshold date", "", threshold_dates(thresholds, sun))
+    assert "low" not in row and row["estimate"] == sun.date(sun.break_out(2.5))
 
 
 def test_a_live_explorer_holds_every_setting_and_refits_in_the_kernel():

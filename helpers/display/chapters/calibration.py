@@ -32,35 +32,26 @@ def bayes_rule(grid: Array, prior: Array, log_likelihood: Array, posterior: Arra
     return figure
 
 
-def _cloud(ax: Axes, cloud: pd.DataFrame, title: str, sizes: Values = 1) -> None:
-    across = cloud.columns[0]
-    ax.scatter(cloud[across], cloud["sigma"], 1.5 * sizes, color=style.colour("geometric"), lw=0)
-    ax.set(title=title, ylabel="Noise σ (% cover)")
-    ax.figure.supxlabel(_label(across), fontsize=9.5)
-    ax.label_outer()
-
-
-def _label(parameter: str) -> str:
-    return "$E_c$ (mol m⁻² d⁻¹)" if parameter == "E_c" else style.literal(parameter)
+def _clouds(clouds: Mapping[str, tuple[pd.DataFrame, Values]]) -> Figure:
+    """A panel for each cloud of particles, which comes with the areas of its dots."""
+    figure, axes = plots.panels(clouds, columns=len(clouds), height=2.8)
+    for ax, (cloud, areas) in zip(axes, clouds.values(), strict=True):
+        ax.scatter(cloud.iloc[:, 0], cloud["sigma"], 1.5 * areas, color=style.colour("geometric"), lw=0)
+        ax.set_ylabel("Noise σ (% cover)")
+    figure.supxlabel(THRESHOLD if cloud.columns[0] == "E_c" else style.literal(cloud.columns[0]), fontsize=9.5)
+    return plots.tidied(figure, legend=False)
 
 
 def one_stage(start: pd.DataFrame, weights: Array, copies: pd.DataFrame, moved: pd.DataFrame) -> Figure:
-    """The particles before a stage, and after each of its three steps."""
-    figure, axes = plt.subplots(1, 4, figsize=(10, 3), sharex=True, sharey=True)
-    _cloud(axes[0], start, "From the prior")
-    _cloud(axes[1], start, "1. Reweight", len(weights) * weights)
-    for ax, cloud, step in [(axes[2], copies, "2. Resample"), (axes[3], moved, "3. Move")]:
-        counts = cloud.value_counts()
-        _cloud(ax, counts.index.to_frame(), f"{step}: {len(counts)} differ", counts.to_numpy())
-    return figure
+    """The particles before a stage, and after each of its steps."""
+    counts = copies.value_counts()
+    steps = {"Reweighted": (start, len(start) * weights), "Resampled": (counts.index.to_frame(), counts)}
+    return _clouds({"From the prior": (start, 1), **steps, "Moved": (moved, 1)})
 
 
 def tempering(history: Mapping[float, pd.DataFrame]) -> Figure:
     """The particles at each temperature."""
-    figure, axes = plt.subplots(1, len(history), figsize=(10, 2.6), sharex=True, sharey=True)
-    for ax, (temperature, cloud) in zip(axes, history.items(), strict=True):
-        _cloud(ax, cloud, f"T = {temperature:.2g}")
-    return figure
+    return _clouds({f"T = {temperature:.3g}": (cloud, 1) for temperature, cloud in history.items()})
 
 
 def _methods(ax: Axes, fit: Fit, check: CrossCheck, exact: Exact | None, span: Values, bins: int = 50) -> None:
@@ -69,7 +60,7 @@ def _methods(ax: Axes, fit: Fit, check: CrossCheck, exact: Exact | None, span: V
     plots.density(ax, check.samples[name], style.ACCENT, "emcee", span, bins, fill=False)
     if exact:
         ax.plot(exact.E_c, exact.density, ":", color=style.INK, label="Exact")
-    ax.set(xlim=span, xlabel=_label(name))
+    ax.set(xlim=span, xlabel=plots.parameter_label(name, fit))
     ax.legend()
 
 
@@ -78,17 +69,19 @@ def all_methods(fit: Fit, check: CrossCheck, exact: Exact | None, by_hand: pd.Da
     name = by_hand.columns[0]
     span = tuple(np.quantile(fit.samples[name], [0.001, 0.999]))
     figure, ax = plt.subplots(figsize=(7, 3.2))
-    plots.density(ax, by_hand[name], style.GREY, "Our own loop", span, fill=False)
+    plots.density(ax, by_hand[name], style.GREY, "Our own sampler", span, fill=False)
     _methods(ax, fit, check, exact, span)
     return figure
 
 
 def two_modes(fit: Fit, exact: Exact, checks: Mapping[str, CrossCheck]) -> Figure:
-    """A posterior with two peaks, with a panel for each way of running emcee."""
-    figure, axes = plt.subplots(1, len(checks), sharey=True)
-    for ax, (title, check) in zip(axes, checks.items(), strict=True):
-        _methods(ax, fit, check, exact, (0, 1), bins=120)
-        ax.set(title=title, yscale="log", ylim=(0.02, 80), ylabel="Posterior density (log scale)")
+    """For each run of emcee, by its title: a posterior with two peaks, beside the paths of the walkers."""
+    figure, axes = plt.subplots(len(checks), 2, figsize=(9, 3.6 * len(checks)), squeeze=False)
+    for (posterior, trace), (title, check) in zip(axes, checks.items(), strict=True):
+        _methods(posterior, fit, check, exact, (0, 1), bins=120)
+        posterior.set(yscale="log", ylim=(0.02, 80), ylabel="Posterior density (log scale)")
+        trace.plot(check.samples["E_c"], color=style.ACCENT, lw=0.4, alpha=0.4)
+        trace.set(title=title, xlabel="Steps after burn-in", ylabel=THRESHOLD, ylim=(0, 1))
     return figure
 
 

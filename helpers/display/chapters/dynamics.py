@@ -76,16 +76,15 @@ def one_forecast(future: Forecast, colour: str, response: str = "cover (%)") -> 
 def lag_in_words(future: Forecast) -> str:
     """How many of the futures cross the threshold, and their median lag if there are enough of them."""
     lag = future.lag
-    count = future.crossed.shape[1]
     shares = (
         f"The site is past the threshold already in {future.crossed[0].mean():.0%} of the futures, and crosses it "
-        f"during the forecast in another {len(lag) / count:.0%}."
+        f"during the forecast in another {len(lag) / future.crossed.shape[1]:.0%}."
     )
     if len(lag) < FEWEST_LAGS:
         return f"{shares} Too few cross it for us to quote a lag."
     middle = np.quantile(lag, 0.5, method="lower")
-    wait = f"is {middle:.0f} years" if np.isfinite(middle) else "is longer than the forecast"
-    return f"{shares} Among those that cross, the median lag from crossing to arrival {wait}."
+    wait = f"{middle:.0f} year{'s' * (int(middle) != 1)}" if np.isfinite(middle) else "longer than the forecast"
+    return f"{shares} Among those that cross, the median lag from crossing to arrival is {wait}."
 
 
 def ice_record(record: pd.DataFrame, line: Mapping[str, float], future: Forecast, sun: Light, colour: str) -> Figure:
@@ -108,9 +107,8 @@ def explorer(fit: Fit, sun: Light, **settings: Any) -> widgets.Explorer:
     """A quick forecast for any growth rate, recolonisation, trend and scatter. `settings` are those of `forecast`."""
 
     def draw(cover: Axes, chance: Axes, **changes: Any) -> str:
-        quick: dict[str, Any] = {"draws": 100, "step_days": max(settings["step_days"], 122)}
         with warnings.catch_warnings(action="ignore", category=FitWarning):  # the notebook has given them already
-            future = forecast(fit, sun, **settings | changes | quick)
+            future = forecast(fit, sun, draws=100, **settings | changes)
         _forecast(cover, chance, future, fit.model.colour)
         return lag_in_words(future)
 

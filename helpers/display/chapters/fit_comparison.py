@@ -83,8 +83,7 @@ def _dot_plot(ax: Axes, fits: Fits, centre: pd.Series, error: Any) -> None:
         heights = np.arange(len(rows)) + 0.2 * (place - (len(row) - 1) / 2)
         model = row[name].model
         ax.errorbar(centre[own], heights, xerr=error.T[own].T, fmt="o", color=model.colour, label=plots.title_of(model))
-    ax.set_yticks(range(len(rows)), [style.literal(plots.name_of(key)) for key in rows])
-    ax.set_ylim(len(rows) - 0.4, -0.6)
+    plots.name_rows(ax, rows)
 
 
 def rankings(fits: Fits, sigma: pd.DataFrame, behind: pd.Series) -> Figure:

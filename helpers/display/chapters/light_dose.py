@@ -60,7 +60,7 @@ def light_curves(curves: Mapping[str, Light], sites: pd.DataFrame) -> Figure:
     days = sites.day.fillna(0).clip(lower=first + 3)
     for kind in sites.columns.intersection(["measured", "predicted"]):
         annual.plot(days, sites[kind], label=f"{kind.capitalize()} dose", **DOSES[kind])
-    names = [name if day > first else f"{name} ({sun.date(day)}, off the axis)" for name, day in sites.day.items()]
+    names = [str(name) if day > first else f"← {name}" for name, day in sites.day.items()]
     style.label_points(annual, names, days, sites["measured" if "measured" in sites else "predicted"])
     annual.set(xlim=(first, YEAR), ylabel=style.DOSE)
     annual.legend(loc="lower left")
@@ -83,7 +83,7 @@ def two_doses(sites: pd.DataFrame) -> Figure:
 def curve_check(
     surveys: Mapping[tuple[str, str], Observations], curves: Mapping[str, Light], **how: Any
 ) -> pd.DataFrame:
-    """A supporting table: the paper's tipping dates and rates beside those that each curve gives our own fits."""
+    """The paper's tipping dates and rates beside those that each curve gives our own fits."""
     paper = casey.table("paper_tipping_points").set_index(["surface", "cover"])
     check = paper[["date", "rate_mean"]].set_axis(["date: paper", "rate: paper"], axis=1)
     fits = [calibrate(surveys[scenario], warn=False, **how) for scenario in check.index]

@@ -55,16 +55,17 @@ def profiles(profiled: Mapping[str, Profile], fits: Mapping[str, Fit]) -> Figure
 
 
 def family(fits: Mapping[str, Fit], tips: Mapping[str, Tipping], sun: Light) -> Figure:
-    """Each model's cover against break-out date, with a line at its steepest day."""
-    figure, axes = plt.subplots(2, 3, figsize=(10.5, 5.8), sharex=True, sharey=True)
-    for ax, (name, fit) in zip(axes.flat, fits.items(), strict=True):
-        plots.against_date(ax, fit.first(400), sun, sun.day("12-01"))
-        day = float(np.nanmean(tips[name].day))
-        is_tipping = tips[name].marks_threshold
-        ax.axvline(day, color=style.ACCENT, ls="-" if is_tipping else ":")
-        ax.set_title(f"{plots.title_of(fit.model)}: {f'tips on {sun.date(day)}' if is_tipping else 'no tipping point'}")
-        ax.label_outer()
-    return figure
+    """Each model's cover against break-out date, with a line at its tipping point if it has one."""
+    figure, axes = plots.panels(fits, height=2.9)
+    for ax, fit, tip in zip(axes, fits.values(), tips.values(), strict=True):
+        plots.against_date(ax, fit.first(400), sun)
+        verdict = "no tipping point"
+        if tip.is_tipping_point:
+            day = tip.summary()["day_mean"]
+            ax.axvline(day, color=style.ACCENT)
+            verdict = f"tips on {sun.date(day)}"
+        ax.set_title(f"{plots.title_of(fit.model)}: {verdict}")
+    return plots.tidied(figure, legend=False)
 
 
 def hysteresis(models: Sequence[Model], ramp: Array, loops: Mapping[str, Array], **values: float) -> Figure:

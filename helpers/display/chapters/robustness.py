@@ -80,8 +80,9 @@ def explorer(thresholds: Thresholds, sun: Light, first_scenario: str) -> live.Ex
         today = marks.line(lambda day: [day, day], [0, 100], dashed=True)
         return [marks.panel("Enough light for algae?", *axes, curves, today), marks.words(reading)]
 
+    opening = plots.opening_date(next(iter(thresholds.values()))[first_scenario], sun)
     return live.Explorer(
         scene,
         name=live.menu("Scenario", next(iter(thresholds.values())), first_scenario),
-        day=live.date_slider("Break-out date", sun, "01-15", first),
+        day=live.date_slider("Break-out date", sun, opening, first),
     )

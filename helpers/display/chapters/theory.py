@@ -21,11 +21,11 @@ CROWDING: dict[str, Part] = {"Logistic": parts.logistic, "Richards, β = 3": par
 
 def classical_models(N: Array, families: Mapping[str, Mapping[str, Array]]) -> Figure:
     """Growth against cover, with a panel for each family of curves."""
-    figure, axes = plt.subplots(1, len(families), sharey=True)
-    for ax, (title, curves) in zip(axes, families.items(), strict=True):
+    figure, axes = plots.panels(families, height=3.6)
+    for ax, curves in zip(axes, families.values(), strict=True):
         ax.plot(N, np.transpose([*curves.values()]), label=list(curves))
         ax.axhline(0, color=style.GREY, lw=0.7)
-        ax.set(title=title, xlabel="Cover N (%)", ylim=(-0.25 * N[-1], 0.75 * N[-1]))
+        ax.set(xlabel="Cover N (%)", ylim=(-0.25 * N[-1], 0.75 * N[-1]))
         ax.legend(loc="upper left")
     axes[0].set_ylabel("dN/dt (% per year)")
     return figure
@@ -52,11 +52,16 @@ def three_parts(N: Array, penalties: Mapping[str, Array], light: float, values: 
 def steady_states(light: float, values: Mapping[str, Values]) -> Figure:
     """For each of the paper's models: its steady states, and its growth and four populations at one light level."""
     years = np.linspace(0, 10, 101)
+    sizes = np.linspace(0, values["K"], 400)
     starts = values["K"] * np.array([0.01, 0.2, 0.6, 0.97])
     figure, axes = plt.subplots(3, 3, figsize=(9.6, 8), sharey="row")
     for (top, middle, bottom), model in zip(axes.T, MODELS.values(), strict=True):
         plots.bifurcation(top, model, 1.5 * values["E_sat"], **values)
-        plots.phase_line(middle, model, light, **values)
+        middle.axhline(0, color=style.GREY, lw=0.7)
+        middle.plot(sizes, model.growth(sizes, light, **values), color=model.colour)
+        for state in model.equilibria(light, **values):
+            middle.plot(state.N, 0, "o", mec=model.colour, mfc=model.colour if state.stable else "white", ms=7)
+        middle.set(xlabel="Cover N (%)", ylabel="dN/dt (% per year)")
         bottom.plot(years, simulate(model, years, light, r=1, N0=starts, **values), color=model.colour)
         bottom.set(xlabel="Time (years)", ylabel="Cover N (%)")
     axes[0, 0].legend(loc="center right")
