@@ -11,6 +11,7 @@ pytestmark = [
 CUT_LABELS = "labels => labels.filter(label => label.scrollWidth > label.clientWidth).map(label => label.textContent)"
 ERRORS = "[data-mime-type='application/vnd.jupyter.stderr'], [data-mime-type='application/vnd.jupyter.error']"
 OUTPUTS = ".jp-OutputArea-output"
+NOTEBOOK = "window.jupyterapp.shell.currentWidget"
 SET_UP = "from helpers.display.page import Page\npage = Page()"
 
 
@@ -32,8 +33,8 @@ def write(path, *cells):
 
 
 def cases(numbers, always):
-    """Opening a notebook is dear, so only one of each kind is in the quick tests."""
-    return [pytest.param(number, marks=() if number == always else pytest.mark.slow) for number in numbers]
+    """Running a notebook is dear, so only one of each kind is in every run of the tests."""
+    return [pytest.param(one, marks=pytest.mark.slow if one == always else pytest.mark.weekly) for one in numbers]
 
 
 @pytest.mark.parametrize("number", cases(lab.LIVE, always="05"))
@@ -48,11 +49,13 @@ def test_a_live_slider_follows_the_hand(open_notebook, number):
         panels.get_by_text("OB3").wait_for(state="detached", timeout=60_000)
         assert panels.get_by_text("OB5").count() == 1
         assert page.locator(lab.SLIDER).input_value() == date  # a refit leaves the slider alone
+        page.locator(lab.SLIDER).press("Control+s")
+        page.wait_for_function(f"() => !{NOTEBOOK}.context.model.dirty")
     assert page.locator(ERRORS).all_inner_texts() == []
     assert page.locator(OUTPUTS).evaluate_all(lab.CLIPPED) == []
 
 
-@pytest.mark.parametrize("number", cases(lab.REFITTING, always="03"))
+@pytest.mark.parametrize("number", cases(lab.REFITTING, always="07"))
 def test_a_refitting_slider_redraws_one_figure_in_place(open_notebook, number):
     page = open_notebook(number)
     figure = page.locator(lab.FIGURE)
@@ -70,7 +73,7 @@ def test_a_refitting_slider_redraws_one_figure_in_place(open_notebook, number):
     assert page.locator(OUTPUTS).evaluate_all(lab.CLIPPED) == []
 
 
-@pytest.mark.slow
+@pytest.mark.weekly
 @pytest.mark.parametrize(("number", "widgets"), [("00", 1), ("08", 2)])
 def test_a_reopened_notebook_shows_a_still_and_no_widget_error(open_notebook, number, widgets):
     page = open_notebook(number)
@@ -90,7 +93,7 @@ def test_a_reopened_notebook_shows_a_still_and_no_widget_error(open_notebook, nu
     assert not note.is_visible()
 
 
-@pytest.mark.slow
+@pytest.mark.weekly
 def test_a_notebook_that_has_not_been_run_says_how_to_move_its_still(open_notebook):
     page = open_notebook("00", run=False)
     page.get_by_text("Then this is a still").wait_for()
@@ -98,16 +101,34 @@ def test_a_notebook_that_has_not_been_run_says_how_to_move_its_still(open_notebo
 
 
 @pytest.mark.slow
-def test_run_all_ends_with_a_bad_parameter_in_view(open_notebook, folder):
-    rest = [new_markdown_cell("A line.\n\n" * 20) for _ in range(10)]
-    check = new_code_cell(f"{SET_UP}\nimport helpers as h\nh.casey_observations('sied')")
-    page = open_notebook(write(folder / "mistyped.ipynb", check, *rest, new_code_cell("1")), run=False)
-    lab.run_all(page)
+def test_a_refused_parameter_is_in_view_and_no_earlier_answer_follows_it(open_notebook, folder):
+    cells = [new_code_cell("surface = 'side'", metadata={"tags": ["parameters"]})]
+    cells += [new_code_cell(f"{SET_UP}\nimport helpers as h\nobs = h.casey_observations(surface)")]
+    cells += [new_markdown_cell("A line.\n\n" * 20) for _ in range(10)]
+    cells += [new_code_cell("page.say(f'Cover is {obs.mean[0]}.')")]
+    page = open_notebook(write(folder / "mistyped.ipynb", *cells), run=False)
+    answer = page.locator(OUTPUTS, has_text="Cover is 78.4.")
+
+    def run_with(surface):
+        page.evaluate(f"() => {NOTEBOOK}.model.cells.get(0).sharedModel.setSource('surface = {surface}')")
+        lab.run_all(page)
+
+    run_with('"side"')
+    answer.wait_for()
+    run_with('"sied"')
     page.wait_for_timeout(3000)
     assert 0 < page.get_by_text("Did you mean 'side'").bounding_box()["y"] < 900
 
+    # Run All can send the last cell after the refusal, and so can a reader.
+    page.evaluate(f"() => {{ {NOTEBOOK}.content.activeCellIndex = {len(cells) - 1} }}")
+    page.evaluate("() => void window.jupyterapp.commands.execute('notebook:run-cell')")
+    page.get_by_text("An earlier cell failed").wait_for()
+    assert answer.count() == 0
+    run_with('"side"')
+    answer.wait_for()
 
-@pytest.mark.slow
+
+@pytest.mark.weekly
 def test_a_progress_bar_is_not_coloured_as_an_error_and_leaves_nothing(open_notebook, folder):
     work = """
 import os

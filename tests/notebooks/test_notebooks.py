@@ -1,122 +1,147 @@
-"""Each notebook under papermill with other values, with its exercises and its sliders' extremes appended."""
+"""The paper's notebooks under papermill, once each and far from their defaults, and the form of every stored one."""
 
 import ast
 import json
-import re
 
+import matplotlib as mpl
 import nbformat
-import pandas as pd
+import numpy as np
 import papermill
 import pytest
 
 import helpers as h
 from helpers.support.resources import DATA
-from helpers.support.text_parameters import names_from, period_from, priors_from
-from helpers.toolkit.run import notebooks
 from tests.common import ROOT, gaps, reference
+from tests.notebooks.running import BOOKS, run, solutions
 
-BOOKS = {path.stem[:2]: path for path in notebooks.bundled()}
-RELEASED_TABLES = json.loads((ROOT / "tests" / "released" / "0.3.0" / "columns.json").read_text("utf-8"))
 SMALL = {"particles": 1000, "seed": 7}
-OTHER = {
-    "01": {"model": "linear", "E_c": 0.6, "E_sat": 2, "K": 60},
-    "02": {"surface": "top", "cover": "absolute", "particles": 500, "seed": 7},
-    "03": {"surface": "top", "cover": "absolute", "light": "measured", "model": "linear", **SMALL},
-    "04": {"surface": "top", "model": "step", "light": "measured", **SMALL},
-    "05": {"cover": "all", "light": "measured", "days_a_year": 3, **SMALL},
-    "06": {
-        "surface": "top",
-        "cover": "absolute",
-        "model": "linear",
-        **SMALL,
-    },
-    "07": {"model": "linear", "noise": "pooled", "r": 2, "trend": -2.5, "years": 30, "ice_run": 10, **SMALL},
-    "08": {"data_file": str(DATA / "simulated_survey.csv"), "models": "step,geometric", "noise": "censored"}
-    | {"priors": "E_c: [0, 4]", "latitude": 78, "freeze_up": "11-15", "attenuation": 0.2, "depth": 5, **SMALL},
-    "09": {"E_c": 12, "K": 30, "r": 4, "r_spread": 0.4, "particles": 300, "seed": 7},
-    "10": {"E_c": 30, "empty": 0.5, "light_error": 0.15, "surveys": 20, "seed": 7},
-    "11": {"E_c": 0.2, "K": 40, "light_error": 0, "quadrats": 60, "surveys": 2, "particles": 150, "seed": 7},
-    "12": {"surface": "top", "cover": "absolute", "light": "measured", "particles": 400, "seed": 7},
-}
-LONG_RUNS = {"06", "07", "09", "12"}  # at other parameters; every notebook runs at its defaults in `make test`
-# A widget swallows its callback's errors, so the check calls redraw() itself.
-EXTREMES = f"""
-import runpy
-runpy.run_path({str(ROOT / "tests" / "extremes.py")!r})["check"](explorer)
-"""
+EXAMPLES = DATA / "example_models.py"
+SUN = h.casey_light()
 
 
-def solutions(book):
-    return [
-        code
-        for cell in book.cells
-        if "<details>" in cell.source
-        for code in re.findall(r"```python\n(.*?)```", cell.source, re.S)
-    ]
+@pytest.mark.slow
+def test_00_draws_its_story(tmp_path):
+    assert (run("00", tmp_path, {"particles": 300, "seed": 7}).folder / "story.svg").exists()
 
 
-def run(number, tmp_path, parameters, extras=False):
-    book = nbformat.read(BOOKS[number], 4)
-    book.cells += [nbformat.v4.new_code_cell(code) for code in ([EXTREMES, *solutions(book)] if extras else [])]
-    nbformat.write(book, tmp_path / "book.ipynb")
-    return notebooks.execute(tmp_path / "book.ipynb", parameters | {"output_dir": str(tmp_path / "out")})
+@pytest.mark.slow
+def test_01_with_other_values_and_a_bistable_model_from_a_file(tmp_path):
+    done = run("01", tmp_path, {"model": f"{EXAMPLES}:bistable", "E_c": 0.6, "E_sat": 2, "K": 60})
+    assert "opens on the bistable model" in done.said
+    assert done.table("table_1_steady_states")["linear: long run"].tolist() == pytest.approx([0, 30, 60])
+    share = 0.3 + np.sqrt(0.34)  # where the penalty 4 a (a - 0.6) meets an income of 1
+    assert done.table("main_results_theory").estimate.item() == pytest.approx(60 * share)
 
 
-def said(book):
-    outputs = [output for cell in book.cells for output in cell.get("outputs", [])]
-    return " ".join(output.get("data", {}).get("text/markdown", "") for output in outputs)
+@pytest.mark.slow
+def test_02_gives_the_papers_rates_with_another_seed(tmp_path):
+    done = run("02", tmp_path, {"surface": "top", "cover": "absolute", **SMALL})
+    check = done.table("curve_check")
+    assert check["rate: reconstructed"].tolist() == pytest.approx(check["rate: paper"].tolist(), rel=0.1)
+    assert done.table("main_results_light").estimate.str.fullmatch(r"0[1-3]-\d\d").sum() == 12
 
 
-@pytest.mark.parametrize("number", [pytest.param(n, marks=pytest.mark.slow) if n in LONG_RUNS else n for n in BOOKS])
-def test_other_parameters_exercises_and_slider_extremes(number, tmp_path):
-    book, error = run(number, tmp_path, OTHER.get(number, SMALL), extras=True)
-    assert error == "" and list((tmp_path / "out").glob("*.png"))
-    assert not [o.text for cell in book.cells for o in cell.get("outputs", []) if o.get("name") == "stderr"]
-    for table, columns in RELEASED_TABLES.get(BOOKS[number].stem, {}).items() if number != "08" else ():
-        fixed = [column for column in columns if not re.search(r"(year|r =) [\d.]+$", column)]  # by no parameter
-        assert [column for column in pd.read_csv(tmp_path / "out" / table) if column in fixed] == fixed, table
-    assert all(cell.outputs for cell in book.cells[::-1][: len(solutions(book))]), "a solution shows nothing"
-    if number == "04":
-        for case, rows in pd.read_csv(tmp_path / "out" / "parameters.csv").groupby(["surface", "cover", "model"]):
-            exact = reference("exact_pooled", *case, "measured")
-            assert gaps(rows.set_index("parameter"), exact).abs().max() < 0.25
-            assert rows.log_evidence.iloc[0] == pytest.approx(exact.log_evidence.iloc[0], abs=0.15)
-    if number == "05":
-        table = pd.read_csv(tmp_path / "out" / "tipping_points.csv")
-        assert list(table)[:6] == ["surface", "cover", "rate_mean", "rate_sd", "date", "date_sd_days"]
-        assert table.date.str.fullmatch(r"0[1-3]-\d\d").all() and len(table) == 6
-        sites = pd.read_csv(tmp_path / "out" / "days_past_tipping.csv", index_col="site").inferred_break_out
-        sun = h.casey_light()
-        assert sites["SB"] == sun.date(sun.break_out(0.78))  # its measured dose, which is where the figures put it
-        assert sites["SI"] == "no date"
-    if number == "07":
-        forecasts = pd.read_csv(tmp_path / "out" / "site_forecasts_simulated.csv", index_col="site")
-        assert forecasts.loc["OB5", "observed cover (%)"] == 30.1
-        assert (forecasts["Linear, year 30"] >= forecasts["Linear, year 7"]).all()
+@pytest.mark.slow
+def test_03_names_its_model_and_finds_the_exact_posterior(tmp_path):
+    done = run("03", tmp_path, {"cover": "absolute", "light": "measured", "model": "linear", **SMALL})
+    assert "By the linear model for side, absolute, with measured light" in done.said
+    exact = reference("exact_pooled", "side", "absolute", "linear", "measured")
+    assert gaps(done.table("summary", "parameter"), exact).abs().max() < 0.25
+    evidence = done.table("main_results_calibration", "quantity").estimate["Log evidence"]
+    assert evidence == pytest.approx(exact.log_evidence.iloc[0], abs=0.15)
+
+
+@pytest.mark.slow
+def test_04_with_measured_light_and_a_fourth_model(tmp_path):
+    done = run("04", tmp_path, {"surface": "top", "model": f"{EXAMPLES}:hyperbolic", "light": "measured", **SMALL})
+    assert "With measured light, the **" in done.said
+    table = done.table("parameters")
+    assert list(table.model.unique()) == ["step", "linear", "geometric", "hyperbolic"]
+    for case, rows in table[table.model != "hyperbolic"].groupby(["surface", "cover", "model"]):
+        exact = reference("exact_pooled", *case, "measured")
+        assert gaps(rows.set_index("parameter"), exact).abs().max() < 0.25
+        assert rows.log_evidence.iloc[0] == pytest.approx(exact.log_evidence.iloc[0], abs=0.15)
+    own = table.query("model == 'hyperbolic' and parameter == 'E_c'")
+    assert done.table("main_results_comparison").estimate.tolist() == pytest.approx(own["median"].tolist(), rel=0.05)
+
+
+@pytest.mark.slow
+def test_05_gives_the_step_model_no_tipping_point_anywhere(tmp_path):
+    done = run("05", tmp_path, {"surface": "top", "model": "step", "light": "measured", "days_a_year": 3, **SMALL})
+    assert "a tipping point in 0 of the 6" in done.said
+    assert "With measured light and the paper's pooled noise, the Step model gives **no tipping point**" in done.said
+    assert not done.table("tipping_points").is_tipping_point.any()
+    assert done.table("one_year_gain")["years until OB1 tips"].isna().all()
+
+    standing = done.table("days_past_tipping", "site")
+    assert standing.drop(columns="inferred_break_out").isna().all(axis=None)
+    assert standing.inferred_break_out[["SI", "SB"]].tolist() == ["ice-free", SUN.date(SUN.break_out(0.78))]
+
+    main = done.table("main_results_tipping", ["quantity", "case"]).sort_index()
+    assert (main.note["Tipping date"] == "no tipping date").all()
+    dose = SUN.dose(SUN.day(main.estimate["Threshold date", "side, nonabundant"]))
+    exact = reference("exact_pooled", "side", "nonabundant", "step", "measured").set_index("parameter").loc["E_c"]
+    assert dose == pytest.approx(exact["mean"], abs=exact.sd)
+
+
+@pytest.mark.slow
+def test_06_puts_a_step_between_two_sites_until_sites_may_differ(tmp_path):
+    done = run("06", tmp_path, {"surface": "top", "cover": "absolute", "model": "step", "particles": 400, "seed": 7})
+    assert "the Step model's 95% interval" in done.said
+    main = done.table("main_results_robustness", ["quantity", "case"])
+    pooled = main.loc["Threshold date with pooled noise", "top, absolute"]
+    assert (pooled.low, pooled.high) == (SUN.date(SUN.break_out(0.18)), SUN.date(SUN.break_out(0.15)))  # OB5 and OB1
+    assert done.table("interval_widths", "scenario")["Site noise"]["top, absolute"] in ("open", "over 60")
+
+
+@pytest.mark.slow
+def test_07_keeps_a_model_from_a_file_on_its_fitted_curve_if_the_ice_holds_still(tmp_path):
+    ice = {"start": "12-30", "trend": 0, "scatter": 0, "years": 20, "ice_run": 10}
+    done = run("07", tmp_path, {"model": f"{EXAMPLES}:monod", "noise": "pooled", "r": 2, **ice, **SMALL})
+    assert done.table("forecast_simulated").cover_median.tolist() == pytest.approx([66] * 20, abs=1.5)
+    assert "By the Monod model with pooled noise" in done.said and "arrived **by today**" in done.said
+    assert done.table("main_results_dynamics").estimate.tolist() == [0, 0]
+
+
+@pytest.mark.slow
+def test_12_gives_the_same_verdicts_as_05(tmp_path):
+    done = run("12", tmp_path, {"surface": "top", "cover": "absolute", "light": "measured", "particles": 400})
+    verdicts = done.table("family", "model").tipping_point
+    assert verdicts[["step", "linear"]].tolist() == ["no", "no"]
+    assert f"we find a tipping point in {(verdicts == 'yes').sum()} of our six" in done.said
+    main = done.table("main_results_models", ["quantity", "case"])
+    assert main.estimate["Tipping date"].notna().to_dict() == (verdicts == "yes").to_dict()
+
+
+def set_up(number, **parameters):
+    """A notebook's variables after its first two cells, which run in this process."""
+    first, second, *_ = code_cells(number)
+    variables = {}
+    exec(first.source, variables)
+    variables |= parameters
+    with mpl.rc_context():
+        exec(second.source, variables)
+    return variables
 
 
 @pytest.mark.parametrize(
     ("number", "parameters", "complaint"),
     [
         ("04", {"surface": "bottom"}, "Valid values: top, side"),
-        ("08", {"noise": "nonsense"}, "Valid values: pooled"),
-        ("05", {"surfce": "top"}, "Did you mean 'surface'"),
         ("05", {"days_a_year": 2.5}, "whole numbers from 1 to 100"),
+        ("05", {"model": f"{EXAMPLES}:bistable"}, "more than one stable state"),
+        ("06", {"model": f"{EXAMPLES}:mond"}, "Its models:"),
+        ("03", {"model": "logistic"}, "no energy threshold"),
+        ("07", {"start": "02-30"}, "02-30"),
     ],
 )
-def test_a_bad_parameter_stops_the_run_early(number, parameters, complaint, tmp_path):
-    book, error = run(number, tmp_path, parameters)
-    assert complaint in error and max(cell.get("execution_count") or 0 for cell in book.cells) == 3
-    (shown,) = [output for cell in book.cells for output in cell.get("outputs", []) if output.output_type == "error"]
-    assert shown.traceback == [error]
+def test_a_bad_parameter_is_refused_by_the_set_up(number, parameters, complaint):
+    with pytest.raises(h.InputError, match=complaint):
+        set_up(number, **parameters)
 
 
-@pytest.mark.slow
-def test_an_unsuitable_model_gives_no_tipping_date(tmp_path):
-    book, error = run("05", tmp_path, {"model": "linear", "days_a_year": 1, **SMALL})
-    assert error == ""
-    assert "gives **no tipping point**" in said(book)
-    assert not re.search(r"\*\*\d+ [A-Z]", said(book))
+def test_a_model_object_is_not_mistaken_for_the_papers():
+    assert set_up("01", model=h.Model("step", f_N=lambda N, K: 2 * N / K))["model"].name == "step (yours)"
 
 
 @pytest.mark.parametrize("number", BOOKS)
@@ -143,8 +168,7 @@ def code_cells(number):
 
 @pytest.mark.parametrize("number", BOOKS)
 def test_a_cell_shows_its_result_unless_it_defines_a_function(number):
-    parameters, setup, *others = code_cells(number)
-    assert setup.metadata.tags == ["setup"]
+    others = code_cells(number)[2:]
     silent = [cell.source for cell in others if not cell.outputs and not only_defines(cell.source)]
     assert [source for source in silent if "page.finish()" not in source] == []
 
@@ -156,7 +180,9 @@ def test_nothing_is_folded_but_a_long_list_of_parameters(number):
 
 @pytest.mark.parametrize("number", BOOKS)
 def test_papermill_understands_every_parameter(number, caplog):
-    assert papermill.inspect_notebook(str(BOOKS[number])).keys() == notebooks.defaults(BOOKS[number]).keys()
+    defaults = {}
+    exec(code_cells(number)[0].source, {}, defaults)
+    assert papermill.inspect_notebook(str(BOOKS[number])).keys() == defaults.keys()
     assert "Unable to parse" not in caplog.text
 
 
@@ -164,15 +190,3 @@ def test_the_collection_is_small():
     sizes = [path.stat().st_size for path in BOOKS.values()]
     assert sum(sizes) < 15e6
     assert max(sizes) < 1.5e6
-
-
-def test_parameters_that_arrive_as_text():
-    assert (
-        names_from("models", '["step", "linear"]', h.MODELS)
-        == names_from("models", "step,linear", h.MODELS)
-        == ["step", "linear"]
-    )
-    assert priors_from('{"E_c": [0, 5e0], "K": 100}') == priors_from("E_c:(0,5), K:1e2") == {"E_c": [0, 5], "K": 100}
-    for parse, text in [(priors_from, "E_c = 5"), (period_from, "May")]:
-        with pytest.raises(h.InputError, match="Write"):
-            parse(text)
