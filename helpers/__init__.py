@@ -25,7 +25,7 @@ from helpers.toolkit.answer import Answer, find_threshold
 from helpers.toolkit.groups import Answers, find_thresholds
 from helpers.toolkit.reading.ice import read_ice
 from helpers.toolkit.reading.loggers import read_light
-from helpers.toolkit.reading.observation_tables import read_groups, read_observations
+from helpers.toolkit.reading.surveys import read_groups, read_observations
 
 __version__ = version("energy-sigmoid")
 __all__ = [

@@ -6,8 +6,6 @@ import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from helpers.support.messages import options_in
-
 
 class WayOut(NamedTuple):
     """One answer to a question about a user's input.
@@ -40,10 +38,18 @@ class InputError(ValueError):
         self.message = message
         self.ways_out = tuple(ways_out)
         offered = [name for way in self.ways_out for name in way.options]
-        self.options = tuple(dict.fromkeys([*options, *offered, *options_in(message)]))
+        self.options = tuple(dict.fromkeys([*options, *offered]))
 
     def __str__(self) -> str:
         return "\n- ".join(map(str, [self.message, *self.ways_out]))
+
+    def renamed(self, names: Mapping[str, str]) -> "InputError":
+        """The same error, for a caller that knows some of its options by other names."""
+        ways = [
+            WayOut(way.label, {names.get(name, name): value for name, value in way.options.items()})
+            for way in self.ways_out
+        ]
+        return InputError(self.message, options=[names.get(name, name) for name in self.options], ways_out=ways)
 
     def _render_traceback_(self) -> list[str]:
         """What Jupyter shows in place of a traceback. The fault is in the input, so our code would only hide it."""

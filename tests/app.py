@@ -52,6 +52,7 @@ def check_the_form(command, folder):
         with DIRECT.open(address.partition("?")[0]) as without_token:
             assert "/login" in without_token.url and b"The form has a new address" in without_token.read()
         page.get_by_label("Upload a table").set_input_files(survey)
+        page.get_by_role("button", name="mol m⁻² d⁻¹").click()
         page.get_by_role("button", name="Find the threshold").click()
         for link, name in [("Download the report", "report.html"), ("Download the tables", "tables.xlsx")]:
             with page.expect_download() as download:
@@ -59,7 +60,7 @@ def check_the_form(command, folder):
             download.value.save_as(folder / name)
         assert "import" not in page.inner_text("body") and outside == []
 
-    columns = ["--energy", "light", "--response", "cover", "--site", "site"]
+    columns = ["--energy", "light", "--response", "cover", "--site", "site", "--energy-unit", "mol m⁻² d⁻¹"]
     subprocess.run([command, "threshold", survey, *columns, "--output", "out"], cwd=folder, check=True)
     assert (folder / "report.html").read_bytes() == (folder / "out" / "report.html").read_bytes()
     from_form = pd.read_excel(folder / "tables.xlsx", "threshold", engine="openpyxl").E_c_median

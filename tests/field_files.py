@@ -1,6 +1,7 @@
 """Reading the small invented files in field_cases. Many of them spell the survey of clean.csv in another way."""
 
 import numpy as np
+import pytest
 
 import helpers as h
 from tests.common import ROOT
@@ -34,7 +35,12 @@ def assert_clean(obs):
     assert obs.site == tuple(row[2] for row in rows[::4]) and obs.response_unit == "%"
 
 
-def advised(text):
-    """The options that a warning or an error's message gives a value for. Of two values, the first."""
-    mentions = [part for part in text.parts if not isinstance(part, str) and part.value is not None]
-    return {mention.option: mention.value for mention in reversed(mentions)}
+def asked(reader, *arguments, about="", **options):
+    """The ways out of the question that a call raises, as options by their labels."""
+    with pytest.raises(h.InputError, match=about) as caught:
+        reader(*arguments, **options)
+    return {way.label: dict(way.options) for way in caught.value.ways_out}
+
+
+def first(ways):
+    return next(iter(ways.values()))

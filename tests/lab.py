@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 import nbformat
 
-from helpers.toolkit.run import notebooks
+from helpers.toolkit.batch import notebooks
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 SOURCES = {path.stem[:2]: path.read_text("utf-8") for path in notebooks.bundled()}

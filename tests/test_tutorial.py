@@ -41,7 +41,7 @@ def test_the_commands_give_what_the_page_quotes(tmp_path, monkeypatch, capsys):
 
     assert main(look) == 2
     suggested = capsys.readouterr().out
-    assert "174 rows" in suggested and "--energy 'PARi' --response 'Photo'" in suggested
+    assert "174 rows" in suggested and "--energy PARi --response Photo --rate" in suggested
 
     assert main(analyse) == 0
     printed = " ".join(capsys.readouterr().out.split())

@@ -140,7 +140,7 @@ def light_for(fit: Fit | ModelAverage, light: Light | None) -> tuple[Light, Ligh
         raise InputError("Growth rates give a threshold but no level of cover. For its date, use answer.dates().")
     if light is None:
         raise InputError("A date needs a light curve. Make one with light_from_daily or light_from_latitude.")
-    daily = checked_light(light).daily / dose_factor(fit.observations, warn=False)
+    daily = checked_light(light).daily / dose_factor(fit.observations)
     messages += filter(None, [dose_warning(fit.observations)])
     return light, replace(light, daily=daily), messages
 

@@ -23,7 +23,7 @@ PER_GROUP = ("energy", "mean", "sd", "n", "time", "attenuation", "surface_light"
 class Observations:
     """Measurements of a response against energy. The arrays have one entry a group.
 
-    A group is the replicates that share a site, an energy and (in a time series) a time. Most observations come
+    A group is the replicates that share a site, an energy, any time and any covariates. Most observations come
     from `read_observations` or `from_replicates`.
 
     Attributes:
@@ -48,6 +48,7 @@ class Observations:
         attenuation: Per metre, where the energy was worked out from depth.
         surface_light: The energy at depth zero, where the energy was worked out from depth.
         noise: The name of a noise. In `calibrate`, it takes the place of the default noise.
+        covariates: Other conditions, such as temperature, by name. Each has a number or a label for every group.
 
     Example:
         >>> import helpers as h
@@ -77,6 +78,7 @@ class Observations:
     attenuation: Array | None = None
     surface_light: Array | None = None
     noise: str = ""
+    covariates: Mapping[str, Values] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "site", tuple(map(str, self.site)))
@@ -90,6 +92,8 @@ class Observations:
             object.__setattr__(self, name, column)
         if (self.energy < 0).any() or (self.sd < 0).any() or (self.n < 1).any():
             raise InputError("Energy and sd cannot be negative, and every n must be at least 1.")
+        covariates = {name: _covariate(name, values, len(self.site)) for name, values in self.covariates.items()}
+        object.__setattr__(self, "covariates", covariates)
 
     def _per_group(self) -> list[str]:
         return [name for name in PER_GROUP if name in PER_GROUP[:4] or getattr(self, name) is not None]
@@ -101,6 +105,7 @@ class Observations:
         response: ArrayLike,
         site: ArrayLike | None = None,
         time: ArrayLike | None = None,
+        covariates: Mapping[str, ArrayLike] | None = None,
         **details: Any,
     ) -> "Observations":
         """Group raw measurements.
@@ -110,12 +115,14 @@ class Observations:
             response: Its value.
             site: Its site. Without this, each energy level counts as one site.
             time: Its time, in a time series.
+            covariates: Its other conditions, by name.
             **details: Any other attributes, such as `response_unit`.
 
         Returns:
             The observations, in order of energy.
         """
-        given = {"energy": energy, "site": site, "time": time}
+        conditions = {f"covariate {name}": values for name, values in (covariates or {}).items()}
+        given = {"energy": energy, "site": site, "time": time, **conditions}
         keys = {name: np.asarray(key) for name, key in given.items() if key is not None}
         rows = pd.DataFrame(keys | {"response": np.asarray(response, dtype=float)})
         if rows.isna().any(axis=None):
@@ -130,6 +137,7 @@ class Observations:
             tuple(groups["energy" if site is None else "site"].tolist()),
             None if time is None else groups["time"].to_numpy(float),
             rows["response"].to_numpy(),
+            covariates={name: groups[f"covariate {name}"].to_numpy() for name in covariates or ()},
             **details,
         )
 
@@ -211,6 +219,7 @@ class Observations:
         for name in (*PER_GROUP, "replicates"):
             column = getattr(self, name)
             digest.update(name.encode() + (b"" if column is None else column.tobytes()))
+        digest.update(repr({name: values.tolist() for name, values in self.covariates.items()}).encode())
         return digest.digest()
 
     def without(self, sites: str | Iterable[str]) -> "Observations":
@@ -240,31 +249,33 @@ class Observations:
             **{name: getattr(self, name)[keep] for name in self._per_group()},
             site=tuple(compress(self.site, keep)),
             replicates=None if self.replicates is None else self.replicates[keep[self.group]],
+            covariates={name: values[keep] for name, values in self.covariates.items()},
         )
 
     def table(self) -> pd.DataFrame:
         """The observations as a table.
 
         Returns:
-            One row a group: its site, energy, any time, mean, sd and n.
+            One row a group: its site, energy, any time, mean, sd and n, and then any covariates.
         """
         timing = {} if self.time is None else {"time": self.time}
-        return pd.DataFrame(
-            {
-                "site": self.site,
-                "energy": self.energy,
-                **timing,
-                "mean": self.mean,
-                "sd": self.sd,
-                "n": self.n.astype(int),
-            }
-        )
+        summaries = {"mean": self.mean, "sd": self.sd, "n": self.n.astype(int)}
+        table = pd.DataFrame({"site": self.site, "energy": self.energy, **timing, **summaries})
+        return table.join(pd.DataFrame(self.covariates, table.index), rsuffix="_covariate")
 
     def __repr__(self) -> str:
         levels = len(np.unique(self.energy))
         return (
             f"<Observations: {self.n.sum():,.0f} measurements at {len(self.sites):,} sites, {levels:,} energy levels>"
         )
+
+
+def _covariate(name: str, values: ArrayLike, count: int) -> Values:
+    """As an array of numbers, or else of text."""
+    column = pd.Series(values).infer_objects()
+    if len(column) != count or column.isin([np.inf, -np.inf]).any() or column.isna().any():
+        raise InputError(f"The covariate {name!r} needs one number or label for each of the {count} groups.")
+    return column.to_numpy(float) if column.dtype.kind in "fiu" else np.array(column.tolist(), dtype=str)
 
 
 def names_plots(obs: Observations) -> bool:

@@ -39,7 +39,7 @@ def is_unattended() -> bool:
 
 def assignments(cell: str) -> dict[str, ast.expr]:
     """What a cell assigns to each name, outside any loop, branch or function."""
-    values = {}
+    values: dict[str, ast.expr] = {}
     with suppress(SyntaxError):
         for statement in ast.parse(cell).body:
             if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:

@@ -77,7 +77,7 @@ def listening(listener: Listener) -> Iterator[None]:
 
 def _bar() -> tqdm | None:
     """In a notebook it is text on stdout: Jupyter colours stderr as an error, and saves a closed widget as one."""
-    shell = sys.modules["IPython"].get_ipython() if "ipykernel" in sys.modules else None
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     kernel = getattr(shell, "kernel", None)
     if kernel and kernel.get_parent().get("content", {}).get("allow_stdin"):  # papermill takes no input
         stream = sys.stdout

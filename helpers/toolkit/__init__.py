@@ -1,5 +1,5 @@
 """Tools for other people's data, built on the library. CONTRIBUTING.md has the map.
 
-A file passes through the parts in this order, and each imports only those before it:
-tables -> reading -> designs -> threshold -> the table of options -> report -> answer and groups -> app -> run.
+A file passes through the parts in this order: tables, reading, designs, threshold, report. `answer` and `groups` are
+the way in from Python, `app` has the form and the `threshold` command, and `batch` runs notebooks.
 """

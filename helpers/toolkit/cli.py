@@ -13,6 +13,7 @@ from helpers import __version__
 from helpers.errors import DataWarning, InputError, SamplerError
 from helpers.support.jobs import TIMEOUT
 from helpers.support.writing import expanded
+from helpers.toolkit.app.command import threshold
 from helpers.toolkit.report.printing import encodable
 
 INTERRUPTED = 130
@@ -68,6 +69,19 @@ def _where(workers: int | None, dask: str | None) -> int | str | None:
 @click.version_option(__version__, message="%(prog)s %(version)s")
 def commands() -> None:
     """Find energy thresholds, and run the notebooks."""
+
+
+commands.add_command(threshold)
+
+
+@commands.command()
+@click.option("--port", type=click.IntRange(1, 65535), default=8866, help="If it is taken, another is used.")
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+def app(port: int, no_browser: bool) -> None:
+    """Open a form that turns a table into a report."""
+    from helpers.toolkit.app.server import serve
+
+    serve(port, browser=not no_browser)
 
 
 @commands.command()

@@ -12,7 +12,7 @@ from helpers.fitting.calibration import chosen_seed
 from helpers.observed.observations import Observations
 from helpers.support.progress import task
 from helpers.toolkit.answer import Answer, find_threshold
-from helpers.toolkit.reading.observation_tables import MAX_GROUPS_COMPARED
+from helpers.toolkit.reading.surveys import MAX_GROUPS_COMPARED
 from helpers.toolkit.report import overview
 from helpers.toolkit.report.printing import printable
 from helpers.toolkit.report.tables import groups_table

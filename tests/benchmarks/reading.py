@@ -14,12 +14,12 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-
-import helpers as h
 from helpers.toolkit.reading.observation_tables import MAX_GROUPS_COMPARED
 from helpers.toolkit.tables.markup import MAX_CELLS
-from helpers.toolkit.tables.opening import MAX_ROWS
 from helpers.toolkit.tables.sources import MAX_BYTES
+
+import helpers as h
+from helpers.toolkit.tables.opening import MAX_ROWS
 from tests.benchmarks.measure import watch
 
 SCRIPT = """

@@ -18,7 +18,7 @@ def of_fit(fit):
     return {
         "draws": dict(fit.samples),
         "evidence": fit.log_evidence,
-        "warnings": fit.warnings,
+        "warnings": "\n".join(fit.warnings),
         "priors": repr(list(fit.priors)),
     }
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from docs.book.build import build_site
-from helpers.toolkit.run import notebooks
+from helpers.toolkit.batch import notebooks
 from tests import lab
 from tests.common import ROOT
 

@@ -8,9 +8,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from helpers.support.resources import DATA
 from helpers.toolkit.run import batch_row, notebooks
 from helpers.toolkit.run.sweep import plan_sweep
+
+from helpers.support.resources import DATA
 from tests.benchmarks.measure import watch
 
 BIN = Path(sys.executable).parent

@@ -14,7 +14,7 @@ import pytest
 import helpers as h
 from helpers.display.chapters import survey_design
 from helpers.support.resources import DATA
-from helpers.toolkit.run import notebooks
+from helpers.toolkit.batch import notebooks
 from tests.common import ROOT
 from tests.reports import QUICK, stated
 

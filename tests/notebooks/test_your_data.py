@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import helpers as h
-from helpers.toolkit.run import notebooks
+from helpers.toolkit.batch import notebooks
 from tests.common import FIELD, ROOT, needs_field_data
 from tests.reports import CASES, DATE, QUICK, SURVEY, TRUTH, averaged, four_groups, stated, words_of
 

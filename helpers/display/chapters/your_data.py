@@ -20,7 +20,6 @@ from helpers.observed.observations import Observations
 from helpers.support.resources import DATA
 from helpers.toolkit.answer import Answer
 from helpers.toolkit.app import study as studies
-from helpers.toolkit.app.options import OPTIONS, PARAMETERS
 from helpers.toolkit.report import drawing, figures
 from helpers.toolkit.threshold.levels import energy_to_reach
 from helpers.toolkit.wording import amount, ends_of, odds
@@ -46,9 +45,8 @@ def choose_data(data_file: str, options: Mapping[str, Any], example: Path) -> tu
 
 
 def inputs_of(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The data that `choose_data` settled on, by the names of the notebook's parameters, for `Page.reads`."""
-    values = {parameter: options.get(name, OPTIONS[name].default) for name, parameter in PARAMETERS.items()}
-    return values | {"data_file": file}
+    """The files that `choose_data` settled on, for `Page.reads`."""
+    return {"data_file": file, "light_file": options.get("light_file")}
 
 
 def data_figure(obs: Observations) -> Figure:

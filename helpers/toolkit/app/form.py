@@ -1,307 +1,322 @@
-"""The form: upload a table, confirm its columns, press one button. templates/form.js is the browser's side."""
+"""The form: upload a table, say what its columns are, answer any questions, and press one button."""
 
-import base64
-import json
-import secrets
-import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import cache
+import re
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import anywidget
-import traitlets
+import ipywidgets as w
 from markupsafe import Markup
+from traitlets import TraitError
 
-from helpers.errors import DataWarning, InputError, SamplerError
-from helpers.support.messages import joined, options_in
-from helpers.toolkit.app.draft import Draft
-from helpers.toolkit.app.examples import EXAMPLES, Example
-from helpers.toolkit.app.job import Cancelled, Job
-from helpers.toolkit.app.options import OPTIONS, SECTIONS, for_the_form
-from helpers.toolkit.app.questions import Question, questions_in
+from helpers.errors import InputError, SamplerError, WayOut
+from helpers.support import progress
+from helpers.support.resources import DATA
+from helpers.toolkit.app.controls import ROLES, Upload, box, button, column_list, control
+from helpers.toolkit.app.downloads import downloads
+from helpers.toolkit.app.options import OPTIONS, RECORD, SECTIONS, as_text
 from helpers.toolkit.app.study import Study, read_study
-from helpers.toolkit.report import document, outputs
-from helpers.toolkit.report.rendering import FORMATS, templates_of
-from helpers.toolkit.tables.sources import MAX_BYTES
+from helpers.toolkit.reading.options import UNITS
+from helpers.toolkit.reading.preview import Preview, preview, suggest, suggest_light
+from helpers.toolkit.report import document
+from helpers.toolkit.report.rendering import templates_of
+from helpers.toolkit.tables.spelling import listed
 
-QUICK = 3 * 2**20  # a file up to this size is read again at every change, to show at once what that does
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-IDLE = ["", 0]
-OWN_TEMPLATES = templates_of("helpers.toolkit.app")
-
-
-class Remark(NamedTuple):
-    """An error or a warning as the form shows it."""
-
-    text: str
-    questions: list[Question]
-
-
-def render(template: str, **values: Any) -> str:
-    """HTML from one of the form's templates."""
-    return OWN_TEMPLATES.get_template(template).render(**values)
+QUICK = 2**20  # a file up to this size is read again at every change, to show at once what that does
+TEXT: Any = templates_of("helpers.toolkit.app").get_template("form.html").module
+EXAMPLES = {  # all are simulated, and data/README.md gives their true values
+    "Cover against light": ("simulated_survey.csv", {}),
+    "Two species by depth": (
+        "simulated_depths.csv",
+        {"group": "species", "response": "cover (%)", "attenuation": "attenuation"},
+    ),
+    "Growth over time": ("simulated_growth.csv", {}),
+}
+LAYOUT = ("sheet", "encoding", "header_row")  # the options that decide which columns there are
 
 
-class Form(anywidget.AnyWidget):
-    """Its result always belongs to what its controls show, because any change clears it."""
+class Cancelled(BaseException):
+    """Unwinds a fit. It is no Exception, so that nothing on the way takes it for one group's failure."""
 
-    _esm = (Path(__file__).parent / "templates" / "form.js").read_text("utf-8")
-    frame = traitlets.Unicode().tag(sync=True)
-    fields = traitlets.Unicode().tag(sync=True)
-    status = traitlets.Unicode().tag(sync=True)
-    result = traitlets.Unicode().tag(sync=True)
-    asked: Any = traitlets.List().tag(sync=True)  # options whose controls stand beside the status
-    hints: Any = traitlets.Dict().tag(sync=True)  # the units that were found in the file
-    progress: Any = traitlets.List(IDLE).tag(sync=True)  # what is being done, and the share that is done
-    fitting = traitlets.Bool().tag(sync=True)  # what is being done can be cancelled
-    behind = traitlets.Bool().tag(sync=True)  # the notebook's cells below show other data
+
+class Form(w.VBox):
+    """Its result always belongs to what its controls show, because any change clears it.
+
+    Args:
+        title: Whether it is a page of its own, with a title and examples, and not part of a notebook.
+
+    Attributes:
+        file: A copy of the upload, in a temporary folder that goes when the kernel does.
+        values: The options that have been set, by name.
+    """
 
     def __init__(self, title: bool = False) -> None:
-        super().__init__(frame=render("frame.html", title=title, examples=EXAMPLES, limit=MAX_BYTES // 2**20))
-        self.draft = Draft()
-        self.in_notebook = not title
-        self._job: Job | None = None
-        self._study: Study | None = None  # as it was last read
-        self._is_afresh = False  # a new file has just cleared the settings of another
-        self.on_msg(lambda _, message, buffers: self.handle(message, buffers))
+        self.file: Path | None = None
+        self.values: dict[str, Any] = {}
+        self._parameters: dict[str, Any] = {}  # a notebook's, which outlast a new file
+        self._seen: Preview | None = None
+        self._ways: Sequence[WayOut] = ()
+        self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self._fit = threading.Thread()
+        self._cancelled = threading.Event()
+        self._is_showing = False
 
-    def handle(self, message: Mapping[str, Any], buffers: Iterable[bytes] = ()) -> None:
-        """Act on a message from the browser. Whatever goes wrong is shown, and the form stays alive."""
-        event = message["event"]
-        if event == "cancel":
-            self._cancel()
+        plain = [name for name, option in OPTIONS.items() if option.kind not in ("column", "columns", "file")]
+        self.controls = {name: control(name, self.change) for name in plain}
+        self.upload = Upload(
+            self.receive, label="Upload a table, or drop it here", watches="page" if title else "notebook"
+        )
+        self.heading, self.status, self.result, self.step, self.last = (w.HTML() for _ in range(5))
+        self.last.value = TEXT.start() if title else ""
+        self.columns = box("fields")
+        self.answers = box("row")
+        self.asked = box("fields").add_class("asked")
+        self.actions = box("row")
+        self.bar = w.FloatProgress(max=1)
+        self.run_button = button("Find the threshold", self.run, "run")
+        self.cancel_button = button("Cancel", self._cancelled.set)
+        self.settings = w.VBox()
+        examples = [
+            w.HTML("Or try a simulated example:"),
+            *(button(one, partial(self.try_example, one)) for one in EXAMPLES),
+        ]
+        opening = [w.HTML(TEXT.opening(title)), self.upload, box("row", *examples * title), self.heading, self.columns]
+        super().__init__(
+            [*opening, self.settings, self.actions, self.status, self.answers, self.asked, self.result, self.last]
+        )
+        for css_class in ("es", "form", "tex2jax_ignore", "mathjax_ignore"):
+            self.add_class(css_class)
+
+    def receive(self, name: str, content: bytes) -> None:
+        """Take a table, and start afresh."""
+        had_file = bool(self.file)
+        self._outdate()
+        self.file = self._keep(name, content)
+        self.values = {name: value for name, value in self._parameters.items() if name not in (*ROLES, *LAYOUT)}
+        self.settings.children = self.settings.children or self._sections()
+        self._refresh(looking=True, afresh=had_file)
+
+    def receive_light(self, name: str, content: bytes) -> None:
+        """Take a light record. An empty name removes it."""
+        self.change(dict.fromkeys(RECORD) | {"light_file": name and self._keep(name, content)})
+
+    def try_example(self, name: str) -> None:
+        """As if it were uploaded, and the button pressed."""
+        file, options = EXAMPLES[name]
+        self.receive(file, (DATA / file).read_bytes())
+        self.change(options)
+        self.run()
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        """Set some options. One that is empty is dropped, and a new sheet starts afresh."""
+        if self._is_showing:
             return
-        with self._showing_errors():
-            self._act(event, message, b"".join(buffers))
-        if not self.draft.arriving and not self.fitting:
-            self.progress = IDLE
+        self._outdate()
+        is_new_sheet = "sheet" in changes and self._seen is not None
+        kept = {name: value for name, value in self.values.items() if name not in ROLES or "header_row" not in changes}
+        self.values = {
+            name: value
+            for name, value in ((self._parameters if is_new_sheet else kept) | dict(changes)).items()
+            if value
+        }
+        self._refresh(
+            looking=bool(changes.keys() & set(LAYOUT)),
+            afresh=is_new_sheet,
+            relight=bool(changes.keys() & {"light_file", "light_sheet"}),
+        )
+
+    def run(self) -> None:
+        """Start the fit in a thread, so that the kernel can still hear Cancel."""
+        if not self._fit.is_alive():
+            self._cancelled.clear()
+            self._fit = threading.Thread(target=self._work, daemon=True)
+            self._fit.start()
 
     def wait(self) -> None:
         """Return once no fit is under way."""
-        if self._job:
-            self._job.wait()
+        if self._fit.is_alive():
+            self._fit.join()
 
     def follow(self, parameters: Mapping[str, Any]) -> tuple[Path, dict[str, Any]] | None:
         """For a notebook that is being run: the uploaded file, if any, and its options.
 
         A parameter that was edited since the last run is put into its control.
         """
-        self._stop()  # the cells below are about to make the same fit
-        if self.draft.adopt(parameters):
-            self.result = ""
-        self.behind = False
-        if not self.draft.file:
-            return None
-        self._show_fields()
-        return self.draft.file, dict(self.draft.values)
+        self._cancelled.set()  # the cells below are about to make the same fit
+        self.wait()
+        edited = {name: parameters.get(name) for name in OPTIONS if parameters.get(name) != self._parameters.get(name)}
+        self._parameters = {name: value for name, value in parameters.items() if name not in ROLES}
+        if self.file and (edited := {name: value for name, value in edited.items() if name not in ROLES}):
+            self.change(edited)
+        self.last.value = ""
+        return (self.file, dict(self.values)) if self.file else None
+
+    def _keep(self, name: str, content: bytes) -> Path:
+        own_name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name).strip(". ") or "table"
+        path = Path(tempfile.mkdtemp(dir=self._scratch.name)) / own_name
+        path.write_bytes(content)
+        return path
+
+    def _sections(self) -> list[w.Widget]:
+        fields = [
+            box("fields", *(self.controls[name] for name in own if name in self.controls)) for own in SECTIONS.values()
+        ]
+        record = Upload(self.receive_light, label="Light record (light_file)")
+        fields[3] = w.VBox([record, button("Remove the light record", partial(self.receive_light, "", b"")), fields[3]])
+        return [fields[0], w.Accordion(fields[1:], titles=list(SECTIONS)[1:])]
+
+    def _outdate(self) -> None:
+        self._cancelled.set()
+        self.wait()
+        self.result.value = ""
+        self.last.value = TEXT.behind() if self.upload.watches == "notebook" else ""
+
+    def _refresh(self, looking: bool, afresh: bool, relight: bool = False) -> None:
+        """Look at the files again if need be, say how things stand, and make the controls show the values."""
+        assert self.file
+        with self._showing_errors():
+            if looking:
+                self._seen = None
+                self._seen = preview(self.file, **self.values)
+                sheet = {"sheet": self._seen.table.sheet} if self._seen.table.sheets[1:] else {}
+                self.values = suggest(self._seen) | self.values | sheet
+            if relight and "light_file" in self.values:
+                self._look_at_the_light()
+            self._say()
+            if self.file.stat().st_size <= QUICK:
+                self._read()
+        if looking:
+            self.heading.value = TEXT.heading(self.file.name, self._seen and self._seen.table, afresh)
+        self._show_values()
+        self._idle()
+
+    def _look_at_the_light(self) -> None:
+        seen = preview(
+            self.values["light_file"], sheet=self.values.get("light_sheet"), encoding=self.values.get("encoding")
+        )
+        found = {
+            {"time": "light_time", "light": "light_column"}[role]: name for role, name in suggest_light(seen).items()
+        }
+        self.values |= found | ({"light_sheet": seen.table.sheet} if seen.table.sheet else {})
+        with self._quietly():
+            self.controls["light_sheet"].options = ["", *seen.table.sheets]
+            self.controls["light_time"].options = self.controls["light_column"].options = list(seen.table.cells)
+
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        """Controls that are set from this side change no value."""
+        self._is_showing = True
+        try:
+            yield
+        finally:
+            self._is_showing = False
+
+    def _show_values(self) -> None:
+        sheets = self._seen.table.sheets if self._seen else []
+        with self._quietly():
+            self.controls["sheet"].options = ["", *sheets]
+            self.controls["sheet"].layout.display = None if sheets[1:] else "none"
+            for name, one in self.controls.items():
+                with suppress(TraitError):  # a notebook's parameter may name a sheet that is not there
+                    one.value = (
+                        bool(self.values.get(name))
+                        if isinstance(one, w.Checkbox)
+                        else as_text(name, self.values.get(name, ""))
+                    )
+        self.columns.children = column_list(self._seen, self.values, self.change) if self._seen else []
 
     @contextmanager
     def _showing_errors(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            self._say(error=error.message, asks=error.options)
+            self._say(error=error)
         except SamplerError as error:
-            self._say(error=str(error))
+            self._say(error=InputError(str(error)))
         except Exception as error:  # a widget would otherwise swallow it
-            self._say(error=f"Something went wrong, and there is no result. {type(error).__name__}: {error}")
-            self.draft.abandon_upload()
+            self._say(
+                error=InputError(f"Something went wrong, and there is no result. {type(error).__name__}: {error}")
+            )
 
-    def _act(self, event: str, message: Mapping[str, Any], piece: bytes) -> None:
-        match event:
-            case "upload":
-                self._stop()
-                self.draft.expect(message["role"], message["name"], message["size"])
-                self._receive(piece)
-            case "piece":
-                self._receive(piece)
-            case "unreadable":
-                self.draft.abandon_upload()
-                advice = "Close it in other programs, and choose it again."
-                raise InputError(f"The browser could not read that file. {advice}")
-            case "several":
-                raise InputError("Drop one file at a time.")
-            case "example":
-                self._try_example(EXAMPLES[message["choice"]])
-            case "answer":
-                self._set(message["values"] | json.loads(message["choice"]))
-            case _:
-                self._take_controls(event, message["values"])
+    def _say(self, study: Study | None = None, error: InputError | None = None) -> None:
+        """Show what was read, or else the fault or the question, with a button for each answer."""
+        ways = error.ways_out if error else ()
+        message = error.message.replace(f"{self.file.parent}/", "") if error and self.file else ""
+        self.status.value = TEXT.status(
+            study.notes if study else [], study.warnings if study else [], message, bool(ways)
+        )
+        if ways != self._ways:  # a button that is replaced as it is pressed would lose the press
+            self._ways = ways
+            self.answers.children = [button(way.label, partial(self._answer, way)) for way in ways]
+        self.asked.children = [
+            self.controls[name] for name in (error.options if error and not ways else ()) if name in self.controls
+        ]
 
-    def _take_controls(self, event: str, values: Mapping[str, Any]) -> None:
-        before = dict(self.draft.values)
-        needs_reading = self.draft.change(values, drop_light=event == "drop_light")
-        has_changed = self.draft.values != before
-        if has_changed:
-            self._outdate()
-        if needs_reading:
-            self._preview()
-        if event == "run":
-            self._start()
-        elif has_changed:
-            self._try_reading()
-
-    def _set(self, values: Mapping[str, Any]) -> None:
-        """Change controls from this side."""
-        self._outdate()
-        if self.draft.change(values):
-            self._preview()
-        else:
-            self._show_fields()
-        self._try_reading()
-
-    def _try_example(self, example: Example) -> None:
-        """As if it were uploaded to a fresh form, and the button pressed."""
-        self._stop()
-        content = example.file.read_bytes()
-        self.draft = Draft()
-        self.draft.expect("file", example.file.name, len(content))
-        self._receive(content)
-        if example.options:
-            self.asked = [name for name in self.asked if name in self.draft.values]  # the options answer the rest
-            self._set(example.options)
-        self._start()
-
-    def _receive(self, piece: bytes) -> None:
-        assert self.draft.arriving
-        role, _, size = self.draft.arriving
-        had_file = bool(self.draft.file)
-        received = self.draft.receive(piece)
-        if self.draft.arriving:
-            self.progress = ["Uploading", received / size]
-            self.send({"start": received})
-            return
-        self._outdate()
-        if role == "file":
-            self.asked = []
-            self._is_afresh = had_file
-        self.progress = ["Reading the file", 0]
-        self._preview(fresh=role)
-        self._try_reading()
-
-    def _preview(self, fresh: str = "") -> None:
-        try:
-            with warnings.catch_warnings(action="ignore", category=DataWarning):
-                self.draft.look(fresh)
-        finally:  # a file that cannot be read may need its encoding or sheet
-            self._show_fields()
-        if fresh:
-            self._ask(name for name, value in self.draft.values.items() if value != OPTIONS[name].default)
-
-    def _show_fields(self) -> None:
-        self.fields = render("form.html", sections=SECTIONS, key=secrets.token_hex(4), **self.draft.view())
-
-    def _try_reading(self) -> None:
-        self.hints = {}
-        if self.draft.size <= QUICK:
-            study = self._read()
-            self._say(notes=study.notes, messages=study.warnings)
-        else:
-            self._say()
+    def _answer(self, way: WayOut) -> None:
+        """Take a way out. If it needs a value that only the user knows, bring up the control for it."""
+        self.change({name: value for name, value in way.options.items() if value is not None})
+        if lacking := [name for name, value in way.options.items() if value is None]:
+            self.asked.children = [
+                self.controls.get(name) or w.HTML(f"Choose <b>{name}</b> in the list of columns.") for name in lacking
+            ]
 
     def _read(self) -> Study:
-        assert self.draft.file
-        if self.draft.doubts:
-            raise InputError(joined(self.draft.doubts, " "))
-        study = self._study = read_study(self.draft.file, self.draft.values, "form")
-        for obs in study.surveys[:1]:
-            self.hints = {"energy_unit": obs.energy_unit or "not stated", "response_unit": obs.response_unit}
+        assert self.file
+        numeric = [column.name for column in self._seen.columns if column.kind == "numbers"] if self._seen else []
+        spare = [name for name in numeric if name not in self.values.values()]
+        if self._seen and not self.values.keys() & {"response", "group"} and ";" not in self.values.get("time", ""):
+            ways = [WayOut(f"The response is {name!r}", {"response": name}) for name in spare[:8]]
+            several = [WayOut(f"Each is a species or group: {listed(spare)}", {"group": "; ".join(spare)})]
+            several += [WayOut("They are all replicates of one response", {"response": "; ".join(spare)})]
+            raise InputError("Which column holds the response?", ways_out=ways + several * bool(spare[1:]))
+        study = read_study(self.file, self.values, names={})
+        energy = self.values.get("energy")
+        if energy and not any(obs.energy_unit for obs in study.surveys) and energy not in self.values.get("ignore", ""):
+            ways = [WayOut(unit, {"energy_unit": unit}) for unit in UNITS] + [
+                WayOut("Another unit", {"energy_unit": None})
+            ]
+            unknown = WayOut("I do not know", {"ignore": "; ".join(filter(None, [self.values.get("ignore"), energy]))})
+            raise InputError(f"The file does not give the unit of {energy!r}. What is it?", ways_out=[*ways, unknown])
+        self._say(study)
         return study
 
-    def _start(self) -> None:
-        if not self.fitting:  # or else the button was pressed twice
-            self.wait()
-            self.result = ""
-            self.fitting = True
-            self._job = Job(self._work, self._show_progress)
+    def _idle(self) -> None:
+        assert self.file
+        self.actions.children = [self.run_button]
+        self.upload.after_reload = (
+            f"Reloading the page cleared {self.file.name} and its settings. To go on, upload it again."
+        )
 
-    def _cancel(self) -> None:
-        if self._job:
-            self._job.cancel()
-
-    def _stop(self) -> None:
-        self._cancel()
-        self.wait()
-
-    def _show_progress(self, text: str, share: float) -> None:
-        self.progress = [text, share]
-
-    def _work(self, job: Job) -> None:
+    def _work(self) -> None:
+        assert self.file
+        self.result.value = ""
+        self.actions.children = [self.bar, self.step, self.cancel_button]
+        self.upload.after_reload = f"Reloading the page stopped the fit of {self.file.name}. To go on, upload it again."
         try:
-            with self._showing_errors():
-                self._analyse(job)
+            with self._showing_errors(), progress.listening(lambda tasks: self._tell(str(tasks[0]), tasks[0].share)):
+                self._tell("Reading the file", 0)
+                result = self._read().find_threshold()
+                self._tell("Writing the report", 1)
+                page = TEXT.result(Markup(document.first_screen(result)), *downloads(result, self.file.stem))
+                self._tell("Writing the report", 1)  # the last chance to cancel
+                self.result.value = page
         except Cancelled:
-            notes, messages = (self._study.notes, self._study.warnings) if self._study else ([], [])
-            self._say(notes=notes, messages=[*messages, "The fit was cancelled, so there is no result."])
+            self.result.value = TEXT.status([], ["The fit was cancelled, so there is no result."], "", False)
         finally:
-            self.progress = IDLE
-            self.fitting = False
+            self._idle()
 
-    def _analyse(self, job: Job) -> None:
-        job.step("Reading the file")
-        study = self._read()
-        self._say(notes=study.notes, messages=study.warnings)
-        result = study.find_threshold()
-        job.step("Writing the report")
-        stem = Path(study.surveys[0].source["file"]).stem
-        sheets = outputs.tables(result, study.level)
-        files = [
-            ("Download the report", f"{stem}_report.html", "text/html", document.as_html(result).encode()),
-            ("Download the tables", f"{stem}_tables.xlsx", XLSX, outputs.workbook(result, sheets)),
-        ]
-        with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
-            pictures = outputs.figure_files(result)
-        for ending, content in pictures.items():
-            files.append((f"Figure as {ending.upper()}", f"{stem}_figure.{ending}", FORMATS[ending], content))
-        files.append(("Curve as CSV", f"{stem}_curve.csv", "text/csv", outputs.curve_file(result, sheets)))
-        remarks = [str(one.message) for one in caught if one.category is DataWarning]
-        downloads = [(*about, base64.b64encode(content).decode()) for *about, content in files]
-        screen = Markup(document.first_screen(result))
-        job.step("Writing the report")  # the last chance to cancel
-        messages = [warning for answer in document.answers_in(result).values() for warning in answer.warnings]
-        self._say(notes=study.notes, messages=messages, questions_only=True)  # the result shows the warnings themselves
-        self.result = render("result.html", screen=screen, downloads=downloads, remarks=remarks)
-
-    def _outdate(self) -> None:
-        self._stop()
-        self.result = ""
-        self.behind = self.in_notebook
-        self._study = None
-        self._is_afresh = False
-
-    def _say(
-        self,
-        error: str = "",
-        asks: Iterable[str] = (),
-        notes: Iterable[str] = (),
-        messages: Sequence[str] = (),
-        questions_only: bool = False,
-    ) -> None:
-        """Show how things stand, with the questions that arise and the controls that would settle them."""
-        self._ask(asks)
-        remarks = []
-        posed: list[Question] = []  # several groups may raise the same one
-        for message in (error, *messages):
-            self._ask(options_in(message))
-            questions = [one for one in questions_in(message, self.draft.values) if one not in posed]
-            posed += questions
-            text = "" if questions_only else for_the_form(message)
-            for file in self.draft.files.values():
-                text = text.replace(str(file), file.name)
-            remarks.append(Remark(text, questions))
-        refusal, *others = remarks
-        shown = [remark for remark in others if remark.text or remark.questions]
-        notes = [*map(for_the_form, notes)]
-        self.status = render("status.html", error=refusal, notes=notes, messages=shown, afresh=self._is_afresh)
-
-    def _ask(self, names: Iterable[str]) -> None:
-        self.asked = list(dict.fromkeys([*self.asked, *(name for name in names if name in OPTIONS)]))
+    def _tell(self, step: str, share: float) -> None:
+        if self._cancelled.is_set():
+            raise Cancelled
+        self.step.value = step
+        self.bar.value = round(share, 2)  # since each change is a message to the browser
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
-        data, metadata = super()._repr_mimebundle_(**kwargs) or ({}, {})
-        return data | {"text/plain": "Upload form (run the notebook to use it)"}, metadata
+        return super()._repr_mimebundle_(**kwargs) | {"text/plain": "Upload form (run the notebook to use it)"}
 
 
 @cache

@@ -1,7 +1,7 @@
-"""Every option of an analysis, and how each way in spells it.
+"""Every option of an analysis. Each has one name, which the command spells with hyphens.
 
 The command's flags, the form's controls and notebook 08's parameters all follow this table. Its first three sections
-are the options for reading a survey, which are defined beside the readers, in `reading/survey_options.py`.
+are the options for reading a survey, which are defined beside the readers, in `reading/options.py`.
 """
 
 import re
@@ -13,9 +13,7 @@ from typing import Any
 
 from helpers.errors import InputError, one_of
 from helpers.model.noise import built_in_noises
-from helpers.observed.observations import Observations
-from helpers.support.messages import Mention, Message, parts_of, spelt
-from helpers.toolkit.reading.survey_options import COLUMNS, MEASURES, ROWS, UNITS, Option
+from helpers.toolkit.reading.options import COLUMNS, MEASURES, ROWS, UNITS, Option
 from helpers.toolkit.tables import arguments as plain
 
 RECORD = {
@@ -25,8 +23,9 @@ RECORD = {
     ),
     "light_column": Option("Light in the light record", "a column", default="light"),
     "light_sheet": Option("Sheet of the light record"),
+    "light_header_row": Option("Row of its header", "counting from 1; by default, it is found"),
     "light_unit": Option("Unit of the light record", "by default, the file's", choices=UNITS),
-    "light_factor": Option("Factor for the light record", "multiplies the readings; lux needs one", number=True),
+    "light_factor": Option("Factor for the light record", "multiplies the readings; lux needs one"),
     "light_where": Option("Only light rows where", "such as: logger=A"),
     "light_missing": Option("Codes for no light reading", "such as: 9999"),
     "light_blank_is_zero": Option("A blank light reading means zero", kind="flag"),
@@ -34,22 +33,22 @@ RECORD = {
     "max_gap_hours": Option("Longest gap to bridge", "in a logger's record, in hours", default=2),
 }
 SKY = {
-    "latitude": Option("Latitude", "for modelled light, in place of a record; negative in the south", number=True),
+    "latitude": Option("Latitude", "for modelled light, in place of a record; negative in the south"),
     "curve_depth": Option("Depth of the modelled light", "in metres", default=0, parameter="depth"),
     "curve_attenuation": Option("Attenuation of the modelled light", "per metre", default=0, parameter="attenuation"),
     "sky": Option("Share of clear-sky light", "that cloud lets through", default=1),
 }
 ICE = {
-    "freeze_up": Option("Freeze-up date", "as MM-DD; a date needs this, and a light record or a latitude"),
+    "freeze_up": Option("Freeze-up date", "such as 1 Apr; a date needs this, and a light record or a latitude"),
     "transmission": Option("Share of light through ice", "from 0 to 1", default=0),
 }
 FITTING = {
     "models": Option("Curve shapes", "such as: step, linear, geometric"),
     "noise": Option("Noise", "by default, chosen from the data", choices=tuple(built_in_noises())),
     "priors": Option("Priors", "such as: E_c: [0, 60], K: 100"),
-    "light_error": Option("Error of each light", "relative, so 0.1 is 10%; 0 if it was set exactly", number=True),
-    "level": Option("Level of response", "in its own unit, whose energy is wanted too", number=True),
-    "particles": Option("Particles", "for each fit", number=True),
+    "light_error": Option("Error of each light", "relative, so 0.1 is 10%; 0 if it was set exactly"),
+    "level": Option("Level of response", "in its own unit, whose energy is wanted too"),
+    "particles": Option("Particles", "for each fit"),
     "seed": Option("Seed", "the same seed gives the same answer", default=1),
 }
 SECTIONS = {
@@ -61,7 +60,7 @@ SECTIONS = {
 }
 OPTIONS = {name: option for section in SECTIONS.values() for name, option in section.items()}
 PARAMETERS = {  # of notebook 08, and so the columns of a batch
-    name: option.parameter or (f"{name}_column" if option.kind == "column" else name)
+    name: option.parameter or (f"{name}_column" if option.kind.startswith("column") else name)
     for name, option in OPTIONS.items()
 }
 EXAMPLE_COLUMNS = {"energy": "light", "response": "cover"}  # notebook 08's defaults
@@ -79,17 +78,22 @@ def checked(values: Mapping[str, Any]) -> dict[str, Any]:
         if plain.given(value) and (option.default is None or plain.amount(value, name) != option.default):
             given[name] = value
     if ("light_file" in given) + ("latitude" in given) != ("freeze_up" in given):
-        needs = Message("A break-out date needs {freeze_up=} (as MM-DD), and one of {light_file=} and {latitude=}.")
-        raise InputError(needs)
+        needs = "A break-out date needs freeze_up=, and one of light_file= and latitude=."
+        raise InputError(needs, options=["freeze_up", *(["latitude"] if "light_file" not in given else [])])
     return given
 
 
 def from_notebook(variables: Mapping[str, Any]) -> dict[str, Any]:
     """The options among notebook 08's parameters."""
     values = {name: variables.get(parameter) for name, parameter in PARAMETERS.items()}
-    if plain.given(values["depth"]) and values["energy"] == EXAMPLE_COLUMNS["energy"]:  # a default, not a choice
-        del values["energy"]
-    return checked(values)
+    # A default is no choice, where depth or columns side by side take its place.
+    replaced = {
+        "energy": values["depth"],
+        "response": re.search(r"[,;]| to ", f"{values['group']}") or " to " in f"{values['time']}",
+    }
+    return checked(
+        values | {name: None for name, column in EXAMPLE_COLUMNS.items() if values[name] == column and replaced[name]}
+    )
 
 
 def flag(name: str) -> str:
@@ -107,64 +111,6 @@ def quoted(word: str) -> str:
     return shlex.quote(word)
 
 
-def as_flag(mention: Mention) -> str:
-    """An option as it is typed in the command. Like `as_parameter`, this is a spelling for `messages.spelt`.
-
-    >>> advice = Message("Pass {where=}, or {rate=}, or {time=}.", where="a=b c", rate=True)
-    >>> from helpers.support.messages import spelt
-    >>> print(spelt(advice, as_flag))
-    Pass --where 'a=b c', or --rate, or --time.
-    >>> print(for_the_form(advice))
-    Set “Only rows where” to “a=b c”, or tick “The response is a rate”, or fill in “Time”.
-    >>> print(spelt(advice, as_parameter))
-    Pass where='a=b c', or rate=True, or time_column=.
-    """
-    if mention.option not in OPTIONS:
-        return str(mention)
-    if mention.value is None or mention.value is True:
-        return flag(mention.option)
-    value = str(mention.value)
-    between = "=" if value.startswith("-") else " "  # or else the value would be taken for a flag
-    word = quoted(value) if sys.platform == "win32" or "'" in value else f"'{value}'"
-    return flag(mention.option) + between + word
-
-
-def for_the_form(text: str) -> str:
-    """The text, with each option as the form labels its control. Nobody passes a control: they set, tick or fill it."""
-    said = ""
-    is_advice = False
-    for part in parts_of(text):
-        if not isinstance(part, Mention) or part.option not in OPTIONS:
-            said += str(part)
-            is_advice = is_advice and part in (" and ", " or ", ", or ", "")
-            continue
-        label = f"“{OPTIONS[part.option].label}”"
-        has_value = part.value is not None and part.value is not True
-        verb = "tick" if OPTIONS[part.option].kind == "flag" else "set" if has_value else "fill in"
-        if said.endswith(("pass ", "Pass ")):
-            verb = verb.capitalize() if said.endswith("Pass ") else verb
-            said = said[: -len("pass ")]
-            is_advice = True
-        if is_advice:
-            said += f"{verb} {label}" + (f" to “{part.value}”" if has_value else "")
-        else:
-            said += label + (f" set to “{part.value}”" if has_value else "")
-    return said
-
-
-def as_parameter(mention: Mention) -> str:
-    """An option as a parameter of notebook 08, or a column of a batch."""
-    return str(Mention(PARAMETERS.get(mention.option, mention.option), mention.value))
-
-
-def for_its_interface(text: str, obs: Observations) -> str:
-    """The text, with its options spelt as the way in that read these observations spells them."""
-    interface = obs.source.get("door", "")
-    if interface == "form":
-        return for_the_form(text)
-    return spelt(text, {"command": as_flag, "notebook": as_parameter}.get(interface, str))
-
-
 def as_text(name: str, value: Any) -> str:
     """An option's value as it is typed, in the command or the form."""
     if isinstance(value, Mapping):
@@ -175,14 +121,14 @@ def as_text(name: str, value: Any) -> str:
 
 
 def as_flags(values: Mapping[str, Any]) -> str:
-    """Options as the command takes them. None stands for a value that only the user knows.
+    """Options as the command takes them. None stands for a value that only the user knows, and '' undoes one.
 
     >>> print(as_flags({"where": {"site": "Reef top"}, "rate": True, "energy_unit": None}))
     --where "site=Reef top" --rate --energy-unit ...
     """
     words = []
     for name, value in values.items():
-        words.append(flag(name))
-        if value is not True:
+        words.append(flag(name) if value != "" else f"(and no {flag(name)})")
+        if value is not True and value != "":
             words.append("..." if value is None else quoted(as_text(name, value)))
     return " ".join(words)

@@ -1,7 +1,8 @@
 """From a file and plain-text options to an answer. The command, the form, notebook 08 and batches all come here."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,21 +15,33 @@ from helpers.model.noise import built_in_noises
 from helpers.observed.light import Light, day_of_year
 from helpers.observed.light_curves import light_from_daily, light_from_latitude
 from helpers.observed.observations import Observations
-from helpers.support.messages import Message, renamed
 from helpers.support.resources import DATA
 from helpers.support.text_parameters import names_from, period_from, priors_from
 from helpers.toolkit.answer import Answer, find_threshold
-from helpers.toolkit.app.options import COLUMNS, EXAMPLE_COLUMNS, ICE, MEASURES, OPTIONS, RECORD, ROWS, SKY, checked
+from helpers.toolkit.app.options import (
+    COLUMNS,
+    EXAMPLE_COLUMNS,
+    ICE,
+    MEASURES,
+    OPTIONS,
+    PARAMETERS,
+    RECORD,
+    ROWS,
+    SKY,
+    checked,
+)
 from helpers.toolkit.designs.curves import CURVES
 from helpers.toolkit.groups import Answers, find_thresholds
 from helpers.toolkit.reading.loggers import read_light
-from helpers.toolkit.reading.observation_tables import read_groups, read_observations
+from helpers.toolkit.reading.surveys import read_groups, read_observations
 from helpers.toolkit.tables import arguments as plain
 from helpers.toolkit.wording import amount
 
 EXAMPLE = DATA / "simulated_survey.csv"
 # Our name for each of read_light's options. The last three serve both files.
-LIGHT_OPTIONS = {name: f"light_{name}" for name in ("time", "sheet", "unit", "factor", "where", "missing")} | {
+LIGHT_OPTIONS = {
+    name: f"light_{name}" for name in ("time", "sheet", "unit", "factor", "where", "missing", "header_row")
+} | {
     "blank_is_zero": "light_blank_is_zero",
     "light": "light_column",
     **{name: name for name in ("max_gap_hours", "encoding", "decimal", "date_order")},
@@ -44,11 +57,13 @@ class Study:
     daily: pd.Series | None  # the record behind the light curve
     choices: dict[str, Any]  # for find_threshold
     level: float | None  # the response whose energy is wanted too
+    names: Mapping[str, str]  # what the caller calls the options
 
-    def find_threshold(self, progress: Callable[[int, int], object] | None = None) -> Answer | Answers:
-        if isinstance(self.data, Observations):
-            return find_threshold(self.data, light=self.light, warn=False, **self.choices)
-        return find_thresholds(self.data, light=self.light, warn=False, progress=progress, **self.choices)
+    def find_threshold(self) -> Answer | Answers:
+        with _known_as(self.names):
+            if isinstance(self.data, Observations):
+                return find_threshold(self.data, light=self.light, warn=False, **self.choices)
+            return find_thresholds(self.data, light=self.light, warn=False, **self.choices)
 
     @property
     def surveys(self) -> list[Observations]:
@@ -64,30 +79,40 @@ class Study:
         return list(dict.fromkeys(warning for obs in self.surveys for warning in obs.warnings))
 
 
-def read_study(file: str | Path, options: Mapping[str, Any], interface: str = "notebook") -> Study:
+def read_study(file: str | Path, options: Mapping[str, Any], names: Mapping[str, str] = PARAMETERS) -> Study:
     """Read the survey and any light curve. The observations carry every note, warning and setting on to the answer.
 
-    `interface` decides how the answer spells options: command, form or notebook.
+    An error offers its ways out by `names`, which by default are notebook 08's parameters.
     """
     given = checked(options)
     choices = fit_choices(given)
     level = plain.within("level", given["level"], 0) if "level" in given else None
     reading = {name: value for name, value in given.items() if name in COLUMNS | MEASURES | ROWS}
-    with warnings.catch_warnings(action="ignore", category=DataWarning):  # the answer holds them
+    with _known_as(names), warnings.catch_warnings(action="ignore", category=DataWarning):  # the answer holds them
         groups = read_groups(file, **reading) if "group" in given else {"": read_observations(file, **reading)}
         daily = _daily(given) if "light_file" in given else None
         light = _light(given, daily)
 
     about = {} if daily is None else daily.attrs
     settings = given | ({"light_file": about["source"]["file"]} if about else {})  # a report names no folders
-    source = {"settings": plain.record(settings), "light": about.get("source"), "door": interface}
+    source = {"settings": plain.record(settings), "light": about.get("source")}
     for label, obs in groups.items():
         if isinstance(obs, Observations):
             notes = (*obs.notes, *about.get("notes", ()))
             messages = (*obs.warnings, *_ignored(given), *_about_the_level(level, obs))
             groups[label] = replace(obs, notes=notes, warnings=messages, source={**obs.source, **source})
     data: Any = groups if "group" in given else groups[""]
-    return Study(data, light, daily, choices | {"level": level}, level)
+    return Study(data, light, daily, choices | {"level": level}, level, names)
+
+
+@contextmanager
+def _known_as(names: Mapping[str, str]) -> Iterator[None]:
+    """An error's ways out are those that these options can take."""
+    try:
+        yield
+    except InputError as error:
+        error.ways_out = tuple(way for way in error.ways_out if "covariates" not in way.options)
+        raise error.renamed(names) from None
 
 
 def example(options: Mapping[str, Any]) -> tuple[Path, dict[str, Any]]:
@@ -117,17 +142,11 @@ def fit_choices(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _daily(given: Mapping[str, Any]) -> pd.Series:
-    """The light record. Its messages name `read_light`'s options, which are renamed as ours."""
+    """The light record. `read_light`'s options are ours without their prefix."""
     period = period_from(given.get("light_period"))
     options = {theirs: _value(given, ours) for theirs, ours in LIGHT_OPTIONS.items()}
-    try:
-        daily = read_light(given["light_file"], **options)
-    except InputError as error:
-        asks = [LIGHT_OPTIONS.get(name, name) for name in error.options or ("time", "light")]
-        raise InputError(renamed(error.message, LIGHT_OPTIONS), options=asks) from None
-    for said in ("notes", "warnings"):
-        daily.attrs[said] = tuple(renamed(text, LIGHT_OPTIONS) for text in daily.attrs[said])
-    return daily[period]
+    with _known_as(LIGHT_OPTIONS):
+        return read_light(given["light_file"], **options)[period]
 
 
 def _light(given: Mapping[str, Any], daily: pd.Series | None) -> Light | None:
@@ -172,8 +191,5 @@ def _about_the_level(level: float | None, obs: Observations) -> Iterator[str]:
     if level is None or obs.rate or not 0 < level <= 1 or not (is_percent or largest > 10):
         return
     taken = f"The level {level:g} was taken as a response of {amount(level, obs.response_unit)}, and not as a share. "
-    if is_percent:
-        yield taken + Message("For {:g}%, give {level=}.", 100 * level, level=round(100 * level, 6))
-    else:
-        share = float(f"{level * largest:.3g}")
-        yield taken + Message("For {:g}% of the largest mean, give {level=}.", 100 * level, level=share)
+    full, meant = ("full cover", 100 * level) if is_percent else ("the largest mean", level * largest)
+    yield f"{taken}For {100 * level:g}% of {full}, give level={meant:.3g}."

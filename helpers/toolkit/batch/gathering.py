@@ -98,5 +98,7 @@ def _as_csv(lines: Iterable[list[str]]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for line in lines:
-        writer.writerow([f"'{cell}" if FORMULA.match(cell) and not SIGNED_NUMBER.fullmatch(cell) else cell for cell in line])
+        writer.writerow(
+            [f"'{cell}" if FORMULA.match(cell) and not SIGNED_NUMBER.fullmatch(cell) else cell for cell in line]
+        )
     return text.getvalue().encode(errors="replace")

@@ -24,7 +24,7 @@ from typing import Any
 PACKAGE = Path(__file__).parents[2]
 SYSTEM = ("/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share", f"{sys.prefix}/share", f"{sys.prefix}/lib")
 SETTINGS = ("~/.cache", "~/.config", "~/.ipython", "~/.matplotlib", "~/Library/Caches", "~/Library/Fonts")
-NOT_THE_USERS = [PACKAGE, sysconfig.get_path("stdlib"), *SYSTEM, *map(os.path.expanduser, SETTINGS)]
+NOT_THE_USERS = [str(PACKAGE), sysconfig.get_path("stdlib"), *SYSTEM, *map(os.path.expanduser, SETTINGS)]
 LIBRARIES = {"site-packages", "dist-packages"}
 OPTIONS = ["--IPKernelApp.ignore_cwd=True", "--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"]
 

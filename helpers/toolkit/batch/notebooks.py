@@ -75,7 +75,7 @@ def execute(
     Returns:
         The executed notebook, as far as it got, and its error message ('' if it had none).
     """
-    command = [sys.executable, "-P", str(LAUNCHER), "{connection_file}", str(working_folder), str(log or "")]
+    command = kernel_command(working_folder, log)
     # A kernel's ports are chosen a moment before it opens them, and another process may take one in between. It then
     # dies or never answers. No cell has run by then, so it is safe to start again.
     for _ in range(STARTS):
@@ -84,6 +84,11 @@ def execute(
         if clock.cell or not error or (log and not log.exists()):
             return _still(book), error
     return _still(book), f"No kernel would start, in {STARTS} tries. The last said: {error}"
+
+
+def kernel_command(working_folder: Path, log: Path | None = None) -> list[str]:
+    """What starts a kernel that is this very Python, with this package, whatever the user's setup says."""
+    return [sys.executable, "-P", str(LAUNCHER), "{connection_file}", str(working_folder), str(log or "")]
 
 
 def _execute_once(path: Path, parameters: Mapping[str, Any], command: list[str], clock: "_Clock") -> tuple[Book, str]:

@@ -24,8 +24,8 @@ from helpers.support.writing import expanded, safe_name
 from helpers.toolkit.batch import notebooks
 from helpers.toolkit.batch.gathering import GATHERED, PAGE, SUMMARY
 from helpers.toolkit.batch.runs import Run, as_text
+from helpers.toolkit.tables.opening import read_cells
 from helpers.toolkit.tables.spelling import plain
-from helpers.toolkit.tables.table import read_cells
 
 MOST_RUNS = 1000
 DEFAULT_NOTEBOOK = "08_your_data"
@@ -156,9 +156,9 @@ def _value(name: str, text: str, default: Any) -> Any:
         return one_of(name, text.lower(), ["true", "false"]) == "true"
     if isinstance(default, dict):
         with suppress(yaml.YAMLError):
-            if isinstance(mapping := yaml.safe_load("{" + text.removeprefix("{").removesuffix("}") + "}"), dict):
-                if None not in mapping.values():
-                    return mapping
+            mapping = yaml.safe_load("{" + text.removeprefix("{").removesuffix("}") + "}")
+            if None not in mapping.values():
+                return mapping
         raise InputError(f"{name} cannot be {text!r}. Write it as: name: value, other: value")
     if not isinstance(default, int | float | None):
         return text

@@ -1,122 +1,102 @@
-"""Text among numbers: the user's own codes, and the words and labels that can be read unaided.
+"""A survey's measured columns, with the text among their numbers: the user's codes, and words that read unaided.
 
-Whatever has one safe reading is read, with a note. For the rest the reader stops and asks for a value, since the
-rows that hold '<1' or 'trace' are the very ones that show where a threshold is.
+Whatever has one safe reading is read, with a note. For the rest the reader asks for a value, since the rows that hold
+'<1' or 'trace' are the very ones that show where a threshold is.
 """
 
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from helpers.errors import InputError
+from helpers.errors import InputError, WayOut
 from helpers.observed.units import light_unit
 from helpers.support.arrays import Array, Mask
-from helpers.support.messages import Mention, Message
-from helpers.toolkit.reading import measures
-from helpers.toolkit.reading.request import Request
-from helpers.toolkit.tables import arguments, cells
-from helpers.toolkit.tables.headers import listed
-from helpers.toolkit.tables.spelling import is_unit, is_value, plain, split_unit, text
-from helpers.toolkit.tables.table import Table, distinct
+from helpers.toolkit.tables import arguments
+from helpers.toolkit.tables.numbers import numbers, numbers_or_text, percent_signs, refuse_text
+from helpers.toolkit.tables.spelling import is_unit, is_value, listed, plain, split_unit, text
+from helpers.toolkit.tables.table import Table
 
-ANSWERS = (  # the words for 1, and those for 0. A letter is read only within its own pair.
+ANSWERS = (  # the words for 1, and those for 0
     ("true t wahr vrai", "false f falsch faux"),
     ("yes y ja oui si sí", "no n nein non"),
     ("present presence p found", "absent absence a"),
     ("alive live living survived", "dead died"),
 )
-PRESENCE = "fraction of samples"  # the unit of a column of such words
-SHADE = r"shad|reduc|cloth|block|screen"
-NUMBER = r"(\d+(?:[.,]\d+)?|\.\d+)"
-LABEL = re.compile(rf"{NUMBER}(?: ?%?(?: ?[-–—] ?| to ){NUMBER})? ?(\D.*)?")
-EXAMPLE = "-=0; <1=0.5"
+NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999]
+OVERFLOWS = [6999, 7999, 32767, 32768, 65535]
+SHADE = r"(?i)shad|reduc|cloth|block|screen"
+NUMBER = r"(\d+(?:\.\d+|,\d\d?)?|\.\d+)"
+LABEL = re.compile(rf"([-−]|[<≤]=? ?)?{NUMBER}(?: ?%?(?: ?[-–—] ?| to ){NUMBER})? ?([^\d,.].*)?")  # '11% SI', '0-1 m'
 
 
-class Label(NamedTuple):
-    """Text such as '11% SI' or '0-1 m'."""
+def measured(table: Table, column: str, option: str) -> tuple[Array, str]:
+    """The response or the energy, by whether `option` is 'codes' or 'energy_codes', and its header.
 
-    value: float  # the middle of a range
-    is_range: bool
-    unit: str
-
-
-def numbers(table: Table, column: str, request: Request, option: str) -> tuple[Array, Mask]:
-    """The response or the energy, by whether `option` is 'codes' or 'energy_codes'; and which rows held a code."""
-    is_response = option == "codes"
-    own = given(request, option)
-    coded = apply(table, column, own)
-
-    def unaided(values: Array) -> Array:
-        wordy = np.isinf(values)
-        texts, rows = distinct(table.cells[column][wordy])
-        others = ~wordy & ~coded & (np.nan_to_num(values) != 0)  # plain numbers, of which a zero needs no unit
-        if is_response:
-            meanings = _answers(table, column, texts, values[others])
+    The header gains the unit that the cells give, if they give one.
+    """
+    values = numbers_or_text(table, column)
+    coded = apply(table, column, option, values)
+    wordy = np.isinf(values)
+    header = column
+    if wordy.any():
+        texts, rows = table.select(wordy).distinct(column)
+        others = values[~wordy & ~coded & (np.nan_to_num(values) != 0)]  # plain numbers, of which a zero needs no unit
+        if option == "codes":
+            meanings, unit = _answers(texts, others)
         else:
-            meanings = _labels(table, column, texts, (others & ~cells.percent_signs(table, column)).any())
-        values[wordy] = np.array([meanings.get(cell, np.inf) for cell in texts])[rows]
-        _ask(table, column, option, own, [cell for cell in texts if cell not in meanings])
-        return values
+            meanings, unit = _amounts(texts, len(others) > percent_signs(table, column)[~wordy].sum())
+        _record(table, column, meanings)
+        _ask_for_values(table, column, option, [cell for cell in texts if cell not in meanings])
+        values[wordy] = np.array([meanings[cell] for cell in texts])[rows]
+        header = f"{split_unit(column)[0]} ({unit})" if unit else column
+    if not (option == "codes" and "response_unit" in table.options):
+        refuse_unsigned(table, column, np.where(coded, np.nan, values))
+    refuse_fill_codes(table, column, np.where(coded, np.nan, values))
+    return values, header
 
-    values = cells.numbers(table, column, request.decimal, is_response and request.blank_is_zero, unaided)
-    if not (is_response and request.response_unit):
-        measures.refuse_unsigned(table, column, np.where(coded, np.nan, values))
-    measures.refuse_codes(table, column, np.where(coded, np.nan, values))
-    return values, coded
 
-
-def given(request: Request, option: str) -> dict[str, float]:
+def own_codes(table: Table, option: str) -> dict[str, float]:
     """The user's codes, from a mapping or from text such as '-=0; <=1=0.5'."""
-    codes = getattr(request, option)
-    if codes is None:
-        return {}
-    if not isinstance(codes, Mapping):
-        codes = _from_text(option, str(codes))
+    written = table.options.get(option, {})
+    if isinstance(written, Mapping) or str(written).startswith("{"):
+        codes = arguments.pairs(option, written, "-=0; <1=0.5")
+    else:
+        parts = re.split(";" if ";" in str(written) else r"(?<=[\d%]),(?=[^=]*=)(?!\d+(?:,|$))", str(written))
+        pairs = [part.rpartition("=") for part in parts if part.strip()]
+        codes = {code.strip(" '\""): value for code, _, value in pairs}
+        if len(codes) < len(pairs) or "" in codes:
+            raise InputError(
+                f"{option} cannot be {written!r}. Write it like '-=0; <1=0.5', each code once.", options=[option]
+            )
     return {
         text(code): arguments.within(option, text(value).removesuffix("%").strip()) for code, value in codes.items()
     }
 
 
-def _from_text(option: str, written: str) -> dict[str, Any]:
-    if written.strip().startswith("{") or "=" not in written:
-        return arguments.pairs(option, written, EXAMPLE)
-    parts = written.split(";") if ";" in written else re.split(r"(?<=[\d%]),(?=[^=]*=)(?!\d+(?:,|$))", written)
-    pairs = [part.rpartition("=") for part in parts if part.strip()]
-    codes = {code.strip(" '\""): value for code, _, value in pairs}
-    if len(codes) < len(pairs) or not all(sign for _, sign, _ in pairs):
-        raise InputError(
-            f"{option} cannot be {written!r}. Write it like {EXAMPLE!r}, each code once.", options=[option]
-        )
-    return codes
+def with_codes(table: Table, option: str, more: Mapping[str, float]) -> str:
+    """The option's text, with the codes that are in force and some more."""
+    return "; ".join(f"{code}={value:g}" for code, value in {**own_codes(table, option), **more}.items())
 
 
-def advice(option: str, own: Mapping[str, float], more: Mapping[str, float]) -> Mention:
-    """The option with the codes that are in force, and some more."""
-    return Mention(option, "; ".join(f"{code}={value:g}" for code, value in {**own, **more}.items()))
-
-
-def apply(table: Table, column: str, codes: Mapping[str, float]) -> Mask:
-    """Put each code's value in its cells, and return which rows those are. An exact spelling wins."""
+def apply(table: Table, column: str, option: str, values: Array) -> Mask:
+    """Put the value of each of the user's codes into `values`, and return which rows those are."""
+    codes = own_codes(table, option)
+    if option == "codes" and "blank_is_zero" in table.options:
+        codes[""] = 0.0
     if not codes:
-        return np.zeros(len(table.cells), dtype=bool)
+        return np.zeros(len(values), dtype=bool)
     spellings = {_spelling(code): code for code in codes}
-    if not table.layout and (for_nan := spellings.get("na") or spellings.get("nan")):
-        spellings[""] = for_nan  # a DataFrame shows as NaN what its file spelt NA
-    texts, rows = distinct(table.cells[column])
+    if not table.sha256 and "na" in spellings:  # a DataFrame shows as NaN what its file spelt NA
+        spellings[""] = spellings["na"]
+    texts, rows = table.distinct(column)
     matched = [cell if cell in codes else spellings.get(_spelling(cell)) for cell in texts]
-    values = np.array([np.nan if code is None else codes[code] for code in matched])[rows]
-    coded = ~np.isnan(values)
-    recoded = table.cells[column].to_numpy(object, copy=True)
-    recoded[coded] = values[coded].tolist()
-    table.cells = table.cells.assign(**{column: pd.Series(recoded, table.cells.index, dtype=object)})
-
-    _record(table, column, {code: value for code, value in codes.items() if code in matched})
-    if unused := [code for code in codes if code not in matched]:
-        table.notes.append(f"{table.headers[column]!r} holds no {listed(unused)}.")
-    return coded
+    found = np.array([np.nan if code is None else codes[code] for code in matched])[rows]
+    np.copyto(values, found, where=~np.isnan(found))
+    _record(table, column, {code or "blank": value for code, value in codes.items() if code in matched})
+    if unused := [code for code in codes if code and code not in matched]:
+        table.notes.append(f"{column!r} holds no {listed(unused)}.")
+    return np.asarray(~np.isnan(found))
 
 
 def _spelling(code: str) -> str:
@@ -125,82 +105,87 @@ def _spelling(code: str) -> str:
     return re.sub(r"\s|%$", "", re.sub("[–—−]", "-", plain(code))) if value is None else repr(value)
 
 
-def _record(table: Table, column: str, meanings: Mapping[str, float], how: str = "") -> None:
-    if not meanings:
-        return
-    pairs = [f"{code!r} as {value:g}" for code, value in meanings.items()]
-    scores = ", ".join(pairs[:12]) + (", and so on" if pairs[12:] else "")
-    name = split_unit(table.headers[column])[0]
-    table.notes.append(f"Text in {name!r} was read as numbers{how}: {scores}.")
-    table.methods.append(f"Categories of {name!r} were assigned numerical values{how}: {scores}.")
+def _record(table: Table, column: str, meanings: Mapping[str, float]) -> None:
+    if pairs := [f"{code!r} as {value:g}" for code, value in meanings.items()]:
+        table.changed(f"Entries of {column!r} were scored: {', '.join(pairs[:12])}{', and so on' * bool(pairs[12:])}.")
 
 
-def _answers(table: Table, column: str, texts: list[str], others: Array) -> dict[str, float]:
+def _answers(texts: list[str], others: Array) -> tuple[dict[str, float], str]:
     """Yes and no as 1 and 0, where the column holds nothing else. 'Absent' is 0 among any numbers."""
-    meanings = {cell: 0.0 for cell in texts if plain(cell) in ("absent", "nil", "zero")}
-    long_words = tuple(" ".join(word for pair in ANSWERS for word in pair[side].split() if word[1:]) for side in (0, 1))
-    for ones, zeros in (*ANSWERS, long_words) if (others == 1).all() else ():
+    for ones, zeros in ANSWERS if (others == 1).all() else ():
         scores = dict.fromkeys(ones.split(), 1.0) | dict.fromkeys(zeros.split(), 0.0)
         if all(plain(cell) in scores for cell in texts):
-            meanings = {cell: scores[plain(cell)] for cell in texts}
-            table.headers[column] = f"{split_unit(table.headers[column])[0]} ({PRESENCE})"
-            break
-    _record(table, column, meanings)
-    return meanings
+            return {cell: scores[plain(cell)] for cell in texts}, "fraction of samples"
+    return {cell: 0.0 for cell in texts if plain(cell) in ("absent", "nil", "zero")}, ""
 
 
-def _label(cell: str) -> Label | None:
-    if cell.startswith(("-", "−")):  # an elevation. A range of them has two readings.
-        unsigned = _label(cell[1:])
-        return unsigned._replace(value=-unsigned.value) if unsigned and not unsigned.is_range else None
-    match = LABEL.fullmatch(cell)
-    if not match or any(re.fullmatch(r"[1-9]\d{0,2},\d{3}", number or "") for number in match.groups()[:2]):
-        return None
-    low = float(match[1].replace(",", "."))
-    high = float((match[2] or match[1]).replace(",", "."))
-    if match[2] and high <= low:
-        return None
-    return Label((low + high) / 2, bool(match[2]), (match[3] or "").strip())
+def _middle(label: re.Match[str]) -> float:
+    ends = [float(end.replace(",", ".")) for end in (label[2], label[3] or label[2])]
+    is_sound = not label[3] or (ends[0] < ends[1] and not label[1])
+    return (-1 if label[1] in ("-", "−") else 1) * sum(ends) / 2 if is_sound else np.nan
 
 
-def _labels(table: Table, column: str, texts: list[str], among_numbers: bool) -> dict[str, float]:
-    """Amounts and ranges that all have one unit, which becomes the column's. A range is read as its middle."""
-    labels = {cell: label for cell in texts if (label := _label(cell)) and (label.unit or label.is_range)}
-    units = {_spelling(label.unit + " ."): label.unit for label in labels.values()}
+def _amounts(texts: list[str], among_numbers: bool) -> tuple[dict[str, float], str]:
+    """Amounts and ranges that all have one unit, and that unit. A range is read as its middle."""
+    labels = [match for cell in texts if (match := LABEL.fullmatch(cell)) and not cell.startswith(("<", "≤"))]
+    units = list({plain(label[4] or ""): label[4] or "" for label in labels}.values())
     if len(units) != 1:
-        return {}
-    (unit,) = units.values()
-    if unit and (among_numbers or re.search(SHADE, unit.lower()) or not (is_unit(unit) or light_unit(unit, True))):
-        return {}
-    meanings = {cell: label.value for cell, label in labels.items()}
-    _record(table, column, meanings, ", with midpoints for ranges" * any(one.is_range for one in labels.values()))
-    if unit:
-        table.headers[column] = f"{split_unit(table.headers[column])[0]} ({unit})"
-    return meanings
+        return {}, ""
+    (unit,) = units
+    if unit and (among_numbers or re.search(SHADE, unit) or not (is_unit(unit) or light_unit(unit, True))):
+        return {}, ""
+    return {label[0]: _middle(label) for label in labels if not np.isnan(_middle(label))}, unit
 
 
-def _ask(table: Table, column: str, option: str, own: Mapping[str, float], texts: list[str]) -> None:
-    """Ask for the value of each text. A garbled number or a spreadsheet's error is no code, and is passed over."""
-    texts = [cell for cell in texts if not (is_value(cell) or re.match(r"#|Err:|[+-]?inf", cell))]
-    if not texts:
-        return
-    usual = {cell: value for cell in texts if (value := _usual_value(cell)) is not None}
-    which = f"each of {listed(texts[:8])}" if texts[1:] else "it"
-    if len(usual) == len(texts):
-        request = Message("Give {} a value, as with {}.", which, advice(option, own, usual))
-    else:
-        request = Message("Give {} a value with {}, written as {!r}.", which, Mention(option), f"{texts[0]}=number")
-    found, rows = distinct(table.cells[column])
-    cause = Message("is not a number. {} Only if it stands for no data, declare it with {missing=}.", request)
-    table.fail(np.isin(found, texts)[rows], column, cause)
+def _ask_for_values(table: Table, column: str, option: str, texts: list[str]) -> None:
+    """Offers half of an upper limit, the middle of a range, or the light that shade leaves."""
+    garbled = [cell for cell in texts if is_value(cell) or re.match(r"#|Err:|[+-]?inf", cell)]
+    if garbled:
+        refuse_text(table, column, table.holds(column, garbled))
+    usual = {}
+    for label in filter(None, map(LABEL.fullmatch, texts)):
+        if label[0].startswith(("<", "≤")):
+            usual[label[0]] = _middle(label) / 2
+        elif re.match("%", label[4] or "") and re.search(SHADE, label[4]):
+            usual[label[0]] = 100 - _middle(label)
+        elif label[3] and label[4] in (None, "%") and not np.isnan(_middle(label)):
+            usual[label[0]] = _middle(label)
+    if texts:
+        read_as = ", and ".join(f"{code!r} as {value:g}" for code, value in usual.items())
+        ways = [WayOut(f"Read {read_as}", {option: with_codes(table, option, usual)})] if usual else []
+        ways.append(WayOut(f"Give a value to each of {listed(texts[:8])}, written as '{texts[0]}=2'", {option: None}))
+        ways.append(table.adding("It stands for no data", "missing", texts[0]))
+        table.refuse(table.holds(column, texts), column, "is not a number.", *ways)
 
 
-def _usual_value(cell: str) -> float | None:
-    """Half of an upper limit, the middle of a range, or the light that shade leaves."""
-    if cell.startswith(("<", "≤")):
-        limit = _label(cell.lstrip("<≤= "))
-        return limit.value / 2 if limit else None
-    label = _label(cell)
-    if label and label.unit.startswith("%") and re.search(SHADE, label.unit.lower()):
-        return 100 - label.value
-    return label.value if label and label.is_range and label.unit in ("", "%") else None
+def is_fill(values: Array) -> Mask:
+    """Which values are among the usual codes for no data."""
+    return np.asarray(np.isin(np.abs(values).round(2), NINES + OVERFLOWS) | (np.abs(values) > 1e30))
+
+
+def refuse_unsigned(table: Table, column: str, values: Array) -> None:
+    """0.4 among '45%' and '60%' has two readings."""
+    signed = percent_signs(table, column)
+    cause = "may be a fraction or a percentage, since other rows have a % sign. Add the sign."
+    table.refuse(signed.any() & ~signed & (values > 0) & (values <= 1), column, cause)
+
+
+def refuse_fill_codes(table: Table, column: str, values: Array) -> Array:
+    """Refuse a fill code that stands far apart from a survey's other values. Returns the values."""
+    fill = is_fill(values)
+    largest = np.nanmax(np.abs(values[~fill]), initial=0)
+    is_apart = (values <= -99) & (values < -largest) | (values >= 999) & (values > 5 * largest)
+    is_odd = np.isin(values, (-99, -999, -9999)) & ~(values[~fill] < 0).any()
+    if (is_code := fill & (is_apart | is_odd)).any():
+        way = table.adding("It stands for no data", "missing", f"{values[is_code][0]:.10g}")
+        table.refuse(is_code, column, "looks like a code for no data.", way)
+    return values
+
+
+def number_or_column(table: Table, option: str, low: float, high: float) -> Array:
+    """One value a row, from an option that is a number or names a column."""
+    if not (column := table.column(option)):
+        return np.full(len(table.cells), arguments.within(option, table.options[option], low, high))
+    values = refuse_fill_codes(table, column, numbers(table, column))
+    table.refuse((values < low) | (values > high), column, f"cannot be {option}, which lies from {low:g} to {high:g}.")
+    return values

@@ -1,4 +1,4 @@
-"""A survey's energy: a column in the user's own unit, or light worked out from depth."""
+"""A survey's energy: a column in the user's own unit, or light worked out from depth or from a break-out date."""
 
 import re
 from dataclasses import dataclass, field
@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from helpers.errors import InputError
-from helpers.observed.units import BRIGHTEST_DAY, BRIGHTEST_MOMENT, DAY, DOSE, SURFACE, SURFACE_SHARE, Unit, light_unit
+from helpers.analysis.dates import checked_light
+from helpers.errors import WayOut
+from helpers.observed import units
+from helpers.observed.units import DAY, DOSE, MICROMOLES, SURFACE, SURFACE_SHARE, Unit, light_unit
 from helpers.support.arrays import Array
-from helpers.support.messages import Message
-from helpers.toolkit.reading import codes, depths, measures, signs
-from helpers.toolkit.reading.radiant_energy import with_its_factor
-from helpers.toolkit.reading.request import Request
-from helpers.toolkit.tables import arguments, cells
-from helpers.toolkit.tables.spelling import split_unit, words
+from helpers.toolkit.reading import codes, depths
+from helpers.toolkit.reading.ice_dates import days_in_season
+from helpers.toolkit.tables import arguments
+from helpers.toolkit.tables.numbers import percent_signs
+from helpers.toolkit.tables.spelling import name_in, split_unit, words
 from helpers.toolkit.tables.table import Table
-from helpers.toolkit.wording import in_a_sentence
 
 FULL = {SURFACE: 100.0, SURFACE_SHARE: 1.0}
 DARK_OFFSET = 0.01  # of the brightest reading
@@ -24,112 +24,143 @@ DARK_OFFSET = 0.01  # of the brightest reading
 
 @dataclass
 class Energy:
-    """One value a row."""
+    """Its `rows` have one value a row: the energy and, from depth, the depth, attenuation and surface light."""
 
-    values: Array
+    rows: dict[str, Array]
     name: str
     unit: str
-    attenuation: Array | None = None
-    surface_light: Array | None = None
-    depth: Array | None = None  # in metres, and negative above water
-    about: dict[str, Any] = field(default_factory=dict)  # what the analysis must know of the attenuation
+    about: dict[str, Any] = field(default_factory=dict)  # what the analysis must know of it
 
 
-def read_energy(table: Table, request: Request) -> Energy:
-    if request.depth is not None:
-        return _from_depth(table, request)
-    if request.energy is None:
-        return Energy(np.ones(len(table.cells)), "", "")
-    column = request.energy
-    asked = request.energy_unit
-    scaled = request.factor is not None
-    values, _ = codes.numbers(table, column, request, "energy_codes")
-    name, label = split_unit(table.headers[column])
+def read_energy(table: Table) -> Energy:
+    if table.column("depth"):
+        return _from_depth(table)
+    if table.column("break_out"):
+        light = checked_light(table.options["light"])
+        days = days_in_season(table, table.column("break_out"), light)
+        table.changed(f"Annual light was calculated from each break-out date, with the {light.label.lower()}.")
+        return Energy({"energy": light.dose(days)}, "Annual light", DOSE.label)
+    if not (column := table.column("energy")):
+        return Energy({"energy": np.ones(len(table.cells))}, "", "")
+
+    values, header = codes.measured(table, column, "energy_codes")
+    header += " (%)" * bool(percent_signs(table, column).any() and not split_unit(header)[1])
+    _ask_if_reversed(table, column)
     values = _without_offset(table, column, values)
-    _warn_if_reversed(table, column, request)
-    signs.check_logarithm(table, table.headers[column])
-    unit = DOSE if table.simulated and not asked else measures.unit_of_light(table, column, asked, False, scaled)
-    label = asked or label or ("%" if cells.percent_signs(table, column).any() else "")
-    if scaled:
-        factor = arguments.within("factor", request.factor, 1e-12)
-        values = values * factor
-        if unit and not (asked and unit.dose):
-            unit = measures.unit_after_factor(table, column, with_its_factor(unit), factor, DOSE)
-        label = asked or ""
-        table.notes.append(f"{table.headers[column]!r} was multiplied by {factor:g}.")
-        table.methods.append(f"The recorded {in_a_sentence(name)} was multiplied by a conversion factor of {factor:g}.")
-    _check(table, column, values, unit, label)
-    if request.surface_light is None:
-        return Energy(values, name, unit.label if unit else label)
-    if unit not in FULL:
-        cause = Message("is not known to be a share of surface light, so {surface_light=} would be ignored. ")
-        table.refuse_column(column, cause + Message("If it is one, pass {energy_unit=}.", energy_unit=SURFACE.label))
-    table.notes.append(f"The share of surface light was multiplied by the surface light ({request.surface_light}).")
-    table.methods.append("Relative light was converted to absolute light by multiplying by the surface light.")
-    surface, label = _surface(table, request, None)
-    return Energy(values / FULL[unit] * surface, "Light", label)
-
-
-def _check(table: Table, column: str, values: Array, unit: Unit | None, label: str) -> None:
-    """Refuse what is impossible in a stated unit, and warn of what the sun cannot give."""
-    top = np.nanmax(values, initial=0)
-    if unit and (unit.dose or unit in FULL):
-        limit = BRIGHTEST_MOMENT / unit.dose if unit.dose else 1.2 * FULL[unit]
-        cause = Message("is impossible in {}. Check {energy_unit=}. {}", unit.label, measures.DECLARE)
-        table.refuse(values > limit, column, cause)
-        if unit.dose and not unit.momentary and top * unit.dose > BRIGHTEST_DAY:
-            table.warn(
-                Message("{:,g} {} is more than the sun gives. Check the unit ({energy_unit=}).", top, unit.label)
+    asked = arguments.name(table.options.get("energy_unit"))
+    unit, factor = unit_and_factor(table, header, "energy_unit", is_light=False)
+    values = values * factor
+    _refuse_impossible(table, column, values, unit)
+    name, stated = split_unit(header)
+    if "surface_light" in table.options:
+        if unit not in FULL:
+            way = WayOut("It is a percentage of surface light", {"energy_unit": SURFACE.label})
+            table.ask(
+                f"{column!r} is not known to be a share of surface light, so surface_light= would be ignored.", way
             )
-    elif not unit and not label and top * 1e-6 * DAY > BRIGHTEST_MOMENT:
-        warning = f"{table.headers[column]!r} has no stated unit, and {top:,g} is too much for PAR in any usual one. "
-        table.warn(warning + Message("Give its unit with {energy_unit=}."))
+        table.changed("Relative light was converted to absolute light by multiplying by the surface light.")
+        share = values / FULL[unit]
+        surface, unit = _surface(table, "")
+        values, name = share * surface, "Light"
+    label = unit.label if unit else asked or ("" if "factor" in table.options else stated)
+    if not table.options.keys() & {"factor", "surface_light"}:
+        name = name_in(header)
+        label = typed if unit == SURFACE and re.match(r"% of \w", typed := asked or stated) else label
+    return Energy({"energy": values}, name, label, _if_momentary(unit, f"{header} {asked}"))
+
+
+def unit_and_factor(
+    table: Table, header: str, option: str, is_light: bool, step: float = DAY
+) -> tuple[Unit | None, float]:
+    """The unit of a column of light once it is multiplied by the user's `factor`, and that factor.
+
+    Args:
+        table: With the user's options.
+        header: The column's, which may state a unit.
+        option: The one in which the user may state it.
+        is_light: Whether the column must be light, and not any resource.
+        step: The seconds between its readings.
+    """
+    asked = arguments.name(table.options.get(option))
+    written = DOSE if table.simulated and not asked else light_unit(header, is_light, step)
+    unit = light_unit(asked, is_light or bool(light_unit(f"{header} {asked}")), step) if asked else written
+    if "factor" not in table.options:
+        if unit and written and unit != written:
+            table.warn(
+                f"the header {header!r} says {written.label}, but the values were taken as {unit.label}, as you asked."
+            )
+        return unit, 1.0
+    factor = arguments.within("factor", table.options["factor"], 1e-12)
+    table.changed(f"{header!r} was multiplied by a conversion factor of {factor:g}.")
+    if not unit or (asked and unit.dose):
+        return unit, factor
+    if unit in FULL:
+        table.ask(
+            f"{header!r} is a share of surface light, which a factor does not convert.", options=["surface_light"]
+        )
+    usual = [value for _, value in unit.factors] or [1 if unit.dose else np.nan]
+    leeway = 1.6 if usual[1:] else 4  # a sensor's calibration varies more than sunlight does
+    if not min(usual) / leeway < factor < max(usual) * leeway:
+        ways = [WayOut(f"The factor gives {one.label}", {option: one.label}) for one in (MICROMOLES, DOSE)]
+        seen = f"{header!r} is in {unit.label}, and it is not clear which unit a factor of {factor:g} gives."
+        table.ask(seen, *unit.ways_out()[:-1], *ways)
+    return unit if unit.dose else MICROMOLES if unit.momentary else DOSE, factor
+
+
+def _if_momentary(unit: Unit | None, said: str) -> dict[str, Any]:
+    """A mark for light that gives a date only as a mean over 24 hours, unless it is said to be one."""
+    is_in_doubt = (
+        unit and unit.dose and unit.momentary and not re.search(units.WHOLE_DAYS, said.lower().replace("_", " "))
+    )
+    return {"may_be_momentary": True} if is_in_doubt else {}
+
+
+def _refuse_impossible(table: Table, column: str, values: Array, unit: Unit | None) -> None:
+    if unit and (unit.dose or unit in FULL):
+        limit = units.BRIGHTEST_MOMENT / unit.dose if unit.dose else 1.2 * FULL[unit]
+        cause = f"is impossible in {unit.label}. Correct it or the unit, or declare it as missing."
+        table.refuse(values > limit, column, cause, options=["energy_unit", "missing"])
 
 
 def _without_offset(table: Table, column: str, values: Array) -> Array:
     """A sensor reads a little below zero in the dark. Any other negative energy is refused."""
-    wrong = values < -DARK_OFFSET * np.nanmax(values, initial=0)
-    if wrong.any() and depths.looks_like_depth(table.headers[column]):
-        table.fail(wrong, column, Message("is negative. If it is an elevation, give it as {depth=}.", depth=column))
-    table.refuse(wrong, column, "is negative, and energy cannot be. " + measures.DECLARE)
+    is_wrong = values < -DARK_OFFSET * np.nanmax(values, initial=0)
+    table.refuse(is_wrong, column, "is negative, and energy cannot be.", options=["missing", "depth"])
     if (values < 0).any():
-        table.notes.append(f"Slightly negative values of {table.headers[column]!r} (a dark offset) were set to zero.")
-        table.methods.append("Slightly negative light readings were set to zero.")
+        table.changed("Slightly negative light readings were set to zero.")
     return np.where(values < 0, 0.0, values)
 
 
-def _warn_if_reversed(table: Table, column: str, request: Request) -> None:
-    """Warn of a column that rises as light falls."""
-    header = table.headers[column]
-    if depths.looks_like_depth(header):
-        advice = Message("Give it as {depth=}, with {attenuation=} or {secchi=} if you have one.", depth=column)
-        table.warn(f"{header!r} looks like depth, and light falls as depth rises. " + advice)
-    elif re.search(r"\bshad(e|ing)\b", words(header)) and not (request.energy_codes or light_unit(header)):
-        advice = Message("If so, give the light under each level with {energy_codes=}.")
-        table.warn(f"{header!r} looks like shade, and light falls as shade rises. " + advice)
+def _ask_if_reversed(table: Table, column: str) -> None:
+    """Depth and shade rise as light falls."""
+    if table.is_settled(column) or "energy_codes" in table.options:
+        return
+    as_it_is = table.adding("It is the resource itself", "ignore", column)
+    if depths.looks_like_depth(column):
+        table.ask(f"{column!r} looks like depth.", WayOut("It is depth", {"depth": column, "energy": ""}), as_it_is)
+    if re.search(r"\bshad(e|ing)\b", words(column)) and not light_unit(column):
+        way = WayOut("Give the light under each level, as in '30=70; 90=10'", {"energy_codes": None})
+        table.ask(f"{column!r} looks like shade, and light falls as shade rises.", way, as_it_is)
 
 
-def _from_depth(table: Table, request: Request) -> Energy:
+def _from_depth(table: Table) -> Energy:
     """Light falls off as exp(-attenuation x depth)."""
-    depth, attenuation, about = depths.read_depth(table, request)
-    asked = None if depths.length_of(request.energy_unit or "") else request.energy_unit
-    if request.surface_light is not None:
-        surface, unit = _surface(table, request, asked)
+    depth, attenuation, about = depths.read_depth(table)
+    asked = str(table.options.get("energy_unit", ""))
+    asked = "" if depths.length_of(asked) else asked
+    surface, unit = np.full(len(depth), 100.0), SURFACE
+    if "surface_light" in table.options:
+        surface, unit = _surface(table, asked)
     elif asked and light_unit(asked, is_light=True) != SURFACE:
-        raise InputError(Message("Depth gives light in {} only with {surface_light=}.", asked))
-    else:
-        surface = np.full(len(depth), 100.0)
-        unit = SURFACE.label
+        table.ask(f"depth gives light in {asked} only with surface_light=.", options=["surface_light"])
     light = surface * np.exp(-attenuation * np.maximum(depth, 0))
-    return Energy(light, "Light from depth", unit, attenuation, surface, depth, about)
+    rows = {"energy": light, "depth": depth, "attenuation": attenuation, "surface_light": surface}
+    about |= _if_momentary(unit, f"{table.column('surface_light')} {asked}")
+    return Energy(rows, "Light from depth", unit.label, about)
 
 
-def _surface(table: Table, request: Request, asked: str | None) -> tuple[Array, str]:
+def _surface(table: Table, asked: str) -> tuple[Array, Unit]:
     """The light just under the surface, and its unit."""
-    column = measures.column_in(request.surface_light)
-    unit = measures.unit_of_light(table, column, asked, True, False) if column else light_unit(asked or "", True)
-    if not unit and not asked:
-        unit = DOSE
-    limit = np.inf if not (unit and unit.dose) else (BRIGHTEST_MOMENT if unit.momentary else BRIGHTEST_DAY) / unit.dose
-    values = measures.number_or_column(table, "surface_light", request.surface_light, request.decimal, 1e-6, limit)
-    return values, unit.label if unit else str(asked)
+    unit = light_unit(asked or table.column("surface_light"), True) or (Unit(asked) if asked else DOSE)
+    brightest = units.BRIGHTEST_MOMENT if unit.momentary else units.BRIGHTEST_DAY
+    return codes.number_or_column(table, "surface_light", 1e-6, brightest / unit.dose if unit.dose else np.inf), unit

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from helpers.errors import InputError, one_of, whole
+from helpers.errors import InputError, WayOut, one_of, whole
 from helpers.observed.light import YEAR
 from helpers.support.arrays import Array, Mask
-from helpers.support.messages import Message
-from helpers.toolkit.reading import ice_dates, measures, records
-from helpers.toolkit.tables import arguments, cells
-from helpers.toolkit.tables.rows import read_rows
+from helpers.toolkit.reading import ice_dates, records
+from helpers.toolkit.reading.codes import is_fill
+from helpers.toolkit.tables import arguments
+from helpers.toolkit.tables.numbers import percent_signs
 from helpers.toolkit.tables.spelling import split_unit, words
 from helpers.toolkit.tables.table import Source, Table
 
@@ -32,8 +32,6 @@ STATED = {  # how a header names each scale, and what its cells look like
     "fraction": (r"fraction|proportion|\((1|0.1)\)", r"[01]?([.,]\d*)?"),
 }
 PERCENT = r"%|percent|pct"
-OKTAS = r"o[kc]tas?|eighths|/ ?8\b"
-COMMON = 0.05  # a value too high for percent, in this share of a record, is no mere code
 FLAGS = range(251, 256)  # satellite products mark the pole, coast, land and missing cells with these
 # Percent cover that we assign to the first character of a WMO sea-ice code. 1 (an open lead, or fast ice)
 # and / (not reported) say nothing about cover; 6 and 7 are strips and patches; 8 and 9 are fast ice.
@@ -55,6 +53,7 @@ def read_ice(
     missing: Any = None,
     blank_is_zero: bool = False,
     sheet: Any = None,
+    header_row: int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     dayfirst: bool | None = None,
@@ -83,6 +82,7 @@ def read_ice(
         missing: Codes for no data, as in '-999; 254'.
         blank_is_zero: Whether an empty cell means no ice.
         sheet: The sheet of a workbook. By default, the one that has the columns.
+        header_row: Counting from 1. By default, it is found.
         encoding: Of a text file, if it is not UTF-8 or UTF-16.
         decimal: The decimal mark, '.' or ',', where the numbers do not show it.
         dayfirst: True for `date_order='day'`, and False for 'month'.
@@ -99,26 +99,23 @@ def read_ice(
         2001 break-out
     """
     chosen = dict(locals())
-    column = arguments.name(concentration)
-    order = arguments.date_order(dayfirst, date_order)
     rule = ice_dates.rule_for(ice_free)
-    if rule and column is not None:
-        raise InputError(Message("{ice_free=} is for a record with one row a season, and would be ignored."))
-    table = read_rows(source, [column, *rule], records.required("date", date) and date, where, missing, sheet, encoding)
-    if column is None:
-        found = ice_dates.break_outs(table, freeze_up, order, rule)
+    if rule and arguments.given(concentration):
+        raise InputError("ice_free= is for a record with one row a season, and would be ignored.", options=["ice_free"])
+    table = records.open_record(chosen, {"date": date, "concentration": concentration, "ice_free": list(rule)}, "date")
+    if not (column := table.column("concentration")):
+        found = ice_dates.break_outs(table, freeze_up, rule)
         read = f"{len(found):,} rows, each the break-out of one season"
     else:
         threshold = arguments.within("threshold", threshold, 1, 100)
         run = whole("run", arguments.amount(run), 1, 180)
         max_gap = whole("max_gap", arguments.amount(max_gap), 0, 180)
-        stamps = records.stamps(table, order)
+        stamps = records.stamps(table, "date")
         scale = _scale(table, column, scale)
         _refuse_other_measures(table, column, scale)
-        zeros = arguments.flag("blank_is_zero", blank_is_zero)
-        cover = _wmo(table, column, zeros) if scale == "wmo" else _percent(table, column, scale, decimal, zeros)
+        cover = _wmo(table, column) if scale == "wmo" else records.readings(table, column) * (100 / _full(scale))
         keep = table.leave_out(stamps.isna() | np.isnan(cover), "they do not report ice cover")
-        records.check_repeats(table, stamps, cover, keep)
+        records.check_repeats(table, "date", stamps, cover, keep)
         keep = _possible(table, column, cover, keep, scale)
         daily = pd.Series(cover[keep]).groupby(list(ice_dates.place(stamps[keep], freeze_up))).mean()
         found = {season: _break_out(daily[season], threshold, run, max_gap) for season in daily.index.unique(0)}
@@ -130,21 +127,19 @@ def read_ice(
     )
     if undated := record.day.isna().sum():
         table.warn(f"there is too little record to date the break-out in {undated} of {len(record)} seasons.")
-    record.attrs = records.about(table, f"read {read}. They span {len(record):,} season(s).", chosen)
+    record.attrs = records.about(table, f"read {read}. They span {len(record):,} season(s).")
     return record
 
 
 def _refuse_other_measures(table: Table, column: str, scale: str) -> None:
     """Refuse an area or a thickness, whose small numbers would pass for open water."""
-    header = table.headers[column]
-    name, unit = split_unit(header)
-    if re.search(rf"{PERCENT}|conc|fraction|proportion|tenths|wmo", header.lower()):
+    name, unit = split_unit(column)
+    if re.search(rf"{PERCENT}|conc|fraction|proportion|tenths|wmo", column.lower()):
         return
     if re.search(r"\b(k|c|m)?m\b|sq ?km|met(er|re)|\b(ha|ft|feet|inch(es)?|miles?|days?)\b", words(unit)):
-        table.refuse_column(column, f"is in {unit}, and ice must be given as the share of the water that it covers.")
+        table.ask(f"{column!r} is in {unit}, and ice must be given as the share of the water that it covers.")
     if scale == "percent" and re.search(r"\b(extent|area|thickness|volume|sq ?km|km)\b", words(name)):
-        cause = "is not named as a share of the water that is covered. If it is one, add (%) to its header."
-        table.refuse_column(column, cause)
+        table.ask(f"{column!r} is not named as a share of the water.", WayOut("It is percent cover", {"scale": 100}))
 
 
 def _scale(table: Table, column: str, asked: str | float) -> str:
@@ -152,10 +147,10 @@ def _scale(table: Table, column: str, asked: str | float) -> str:
     if arguments.number(asked) is not None:
         return f"0 to {arguments.within('scale', asked, 1e-6):g}"
     asked = one_of("scale", asked, [*SCALES, "wmo"])
-    header = table.headers[column].lower()
+    header = column.lower()
     if asked != "percent" or re.search(PERCENT, header):
         return asked
-    written = [cell for cell in cells.present(table, column)[0] if cell]
+    written = [cell for cell in table.present(column)[0] if cell]
     for scale, (name, shape) in STATED.items():
         fitting = [cell for cell in written if re.fullmatch(shape, cell)]
         if re.search(name, header) and len(fitting) >= len(written) / 2 and any(cell.strip("0.,") for cell in fitting):
@@ -163,17 +158,14 @@ def _scale(table: Table, column: str, asked: str | float) -> str:
     return asked
 
 
-def _wmo(table: Table, column: str, blank_is_zero: bool) -> Array:
-    texts, rows = cells.present(table, column)
+def _wmo(table: Table, column: str) -> Array:
+    texts, rows = table.present(column)
     codes = pd.Series(texts, dtype=object)
     short = codes.str.fullmatch(r"\d{1,4}").to_numpy(bool)[rows]
     table.refuse(short, column, "is not a five-character code. A spreadsheet may have dropped its leading zeros.")
     cover = np.asarray(codes.str[:1].map(WMO).where(codes.str.len() == 5), dtype=float)[rows]
-    return np.where(cells.blanks(table, column) & blank_is_zero, 0.0, cover)
-
-
-def _percent(table: Table, column: str, scale: str, decimal: str | None, blank_is_zero: bool) -> Array:
-    return measures.numbers(table, column, decimal, blank_is_zero) * (100 / _full(scale))
+    blank_is_zero = arguments.flag("blank_is_zero", table.options.get("blank_is_zero"))
+    return np.where(table.holds(column, [""]) & blank_is_zero, 0.0, cover)
 
 
 def _full(scale: str) -> float:
@@ -184,26 +176,29 @@ def _full(scale: str) -> float:
 def _possible(table: Table, column: str, cover: Array, keep: Mask, scale: str) -> Mask:
     """Which of the kept rows are not fill codes. Values that belong on another scale are refused."""
     written = (cover * _full(scale) / 100).round(4)
-    flags = measures.is_fill(written) | np.isin(written, FLAGS) | np.isin(cover.round(2), FLAGS)
-    too_high = keep & (cover > 100.001) & ~flags
-    if scale == "percent" and too_high.sum() > COMMON * keep.sum() and (top := written[too_high].max()) <= 1000:
-        full = 250 if top <= 250 else 1000
-        advice = Message("Pass the value that means full cover, such as {scale=}.", scale=full)
-        if full == 250:
-            advice += " That is usual in satellite products, whose values from 251 to 255 are left out as flags."
-        table.fail(too_high, column, "is too high for percent. " + advice, "missing")
-    cause = Message("is not an ice concentration in {}. Check {scale=}.", scale)
-    keep = records.possible(table, column, keep, (cover < 0) | (cover > 100.001), flags, cause)
+    flags = is_fill(written) | np.isin(written, FLAGS) | np.isin(cover.round(2), FLAGS)
+    top = np.nanmax(written[keep & ~flags], initial=0)
+    is_percent = bool(re.search(PERCENT, column.lower())) or percent_signs(table, column).any()
+    # Flags such as 110 and 120 lie just above 100, where a satellite's bytes reach nearly to 250.
+    fuller = [full for full in (250, 1000) if 0.6 * full < top <= full and scale == "percent" and not is_percent]
+    ways = [WayOut(f"{full} means full cover", {"scale": full}) for full in fuller]
+    is_wrong = (cover < 0) | (cover > 100.001)
+    cause = f"is not an ice concentration on the {scale} scale."
+    if ways:
+        table.refuse(keep & is_wrong & ~flags & (np.mean(is_wrong & ~flags) > 0.05), column, cause, *ways)
+    keep = records.possible(
+        table, column, keep, is_wrong, flags, cause, WayOut("It is on another scale", {"scale": None})
+    )
     top = np.nanmax(cover[keep], initial=0)
-    header = table.headers[column].lower()
-    stated = re.search(PERCENT, header) and top > 1
-    if scale == "percent" and 0 < top <= 10 and not (stated or cells.percent_signs(table, column).any()):
-        advice = Message("Pass {scale=} or 'fraction', or the value that means full cover.", scale="tenths")
-        if re.search(OKTAS, header):
-            advice = Message("For oktas, pass {scale=}.", scale=8)
-        elif 1 < top <= 8:
-            advice += Message(" For oktas, that is {scale=}.", scale=8)
-        table.fail(cover == top, column, "is the largest value, so this is not percent. " + advice)
+    if scale == "percent" and 0 < top <= 10 and not (percent_signs(table, column).any() or (is_percent and top > 1)):
+        scales = {
+            "a fraction": ("fraction", 1),
+            "in oktas": (8, 8),
+            "in tenths": ("tenths", 10),
+            "in percent": (100, 100),
+        }
+        ways = [WayOut(f"It is {name}", {"scale": value}) for name, (value, full) in scales.items() if top <= full]
+        table.ask(f"{column!r} goes no higher than {top:g}, which is little for percent.", *ways)
     return keep
 
 

@@ -1,4 +1,4 @@
-"""A record with one row a season: its break-out date, or word that there was no ice or no break-out."""
+"""Break-out dates as people list them: one a season or one a site, with words such as 'ice-free' among them."""
 
 import re
 from dataclasses import replace
@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from helpers.observed.light import YEAR, day_of_year
+from helpers.errors import InputError, WayOut
+from helpers.observed.light import YEAR, Light, day_of_year
 from helpers.support.arrays import Array, Indices, Mask
-from helpers.support.messages import Message
-from helpers.toolkit.reading import measures
-from helpers.toolkit.reading.pooling import kinds
-from helpers.toolkit.tables import arguments, cells
-from helpers.toolkit.tables.spelling import plain, text
-from helpers.toolkit.tables.table import Table, distinct, first_rows
+from helpers.toolkit.tables import arguments
+from helpers.toolkit.tables.dates import dates
+from helpers.toolkit.tables.spelling import plain, text, words
+from helpers.toolkit.tables.table import Table, first_rows
 
 NO_ICE = r"ice.?free|no ice|(?:did not|didn't|never) fr(?:eeze|oze)|no freeze|not frozen"
 WORDED = rf"^(?:(?P<season>\d{{4}}):? )?(?:(?P<no_ice>{NO_ICE})|(?P<no_break_out>no break.?out))$"
+FILL = r"-9+(\.0*)?|9999"
+DAY_OF_YEAR = r"\b(doy|yday|julian|day of (the )?year)\b"
 
 
 def place(stamps: pd.DatetimeIndex, freeze_up: str) -> tuple[Indices, Indices]:
@@ -33,52 +34,68 @@ def rule_for(ice_free: Any) -> dict[str, Any]:
     return {"": ice_free} if arguments.given(ice_free) else {}
 
 
-def break_outs(table: Table, freeze_up: str, order: str | None, rule: dict[str, Any]) -> dict[int, float]:
-    """Each season's break-out day: 0 if it had no ice, and NaN if its row does not say."""
-    written = table.cells[table.time].astype(object).map(text)
+def seasons_and_days(table: Table, columns: list[str], freeze_up: str, no_ice: Mask) -> tuple[Array, Array]:
+    """Each row's season and break-out day, as far as its own date or words give them. `no_ice` marks further rows."""
+    written = table.cells[columns].map(text)
     worded = written.agg(" ".join, axis=1).map(plain).str.strip().str.extract(WORDED)
-    no_ice = worded.no_ice.notna().to_numpy() | _marked(table, rule)
+    no_ice = no_ice | worded.no_ice.notna().to_numpy()
     lasted = worded.no_break_out.notna().to_numpy()
-    filled_in = written.map(_is_fill).any(axis=1).to_numpy()
-    dated = table.cells.astype(object)
-    dated.loc[no_ice | lasted | filled_in, table.time] = ""
-    stamps = cells.dates(replace(table, cells=dated), table.time, order)
-
+    is_filled_in = written.map(lambda cell: bool(re.fullmatch(FILL, cell))).any(axis=1).to_numpy()
+    written.loc[no_ice | lasted | is_filled_in] = ""
+    stamps = dates(replace(table, cells=written), columns)
     seasons = worded.season.astype(float).to_numpy(copy=True)
     days = np.select([no_ice, lasted], [0, YEAR], np.nan)
     seasons[stamps.notna()], days[stamps.notna()] = place(stamps.dropna(), freeze_up)
+    return seasons, days
+
+
+def days_in_season(table: Table, column: str, light: Light) -> Array:
+    """Each site's break-out, in days after freeze-up. It needs no year, and may be a day of the year if so named."""
+    texts, rows = table.present(column)
+    days = np.full(len(texts), np.nan)
+    for which, cell in enumerate(texts):
+        number = arguments.number(cell) if re.fullmatch(r"\d{1,3}(\.0)?", cell) else None
+        if number is not None and number <= 366 and re.search(DAY_OF_YEAR, words(column)):
+            days[which] = (min(number, YEAR) - 1 - day_of_year(light.freeze_up)) % YEAR
+        elif 0 < len(re.findall(r"\d+|[^\W\d]+", cell)) <= 2 and re.search(r"(?<!\d)\d{1,3}(?!\d)", cell):
+            try:
+                days[which] = light.day(cell)
+            except InputError:
+                cause = "is not a date. Write it like '18 Jan'. A column of days of the year needs DOY in its header."
+                table.refuse(rows == which, column, cause)
+    with_years = replace(table, cells=table.cells[[column]].mask(~np.isnan(days[rows, None]), ""))
+    found = seasons_and_days(with_years, [column], light.freeze_up, np.zeros(len(rows), dtype=bool))[1]
+    return np.asarray(np.fmax(days[rows], found))
+
+
+def break_outs(table: Table, freeze_up: str, rule: dict[str, Any]) -> dict[int, float]:
+    """Each season's break-out day: 0 if it had no ice, and NaN if its row does not say."""
+    columns = table.columns["date"]
+    seasons, days = seasons_and_days(table, columns, freeze_up, _marked(table, rule))
     seasons = _with_undated(table, seasons)
     cause = "has no date, and nothing shows its season. Add a column of years, or write it as in '2004 ice-free'."
-    table.refuse(np.isnan(seasons) & ~np.isnan(days), table.time[0], cause)
+    table.refuse(np.isnan(seasons) & ~np.isnan(days), columns[0], cause)
     if np.isnan(days).any() and not rule:
         _ask_if_ice_free(table, np.isnan(days))
     keep = table.leave_out(np.isnan(seasons), "the date is missing")
-
-    repeated = pd.Series(seasons).duplicated().to_numpy() & keep
-    cause = Message(
-        "is a second break-out in one season. For a daily record, name its concentration column. "
-        "For several sites, pick one with {where=}."
+    ways = WayOut("It is a daily record", {"concentration": None}), WayOut("Pick one site's rows", {"where": None})
+    table.refuse(
+        pd.Series(seasons).duplicated().to_numpy() & keep, columns[0], "is a second break-out in one season.", *ways
     )
-    table.refuse(repeated, table.time[0], cause, "concentration")
     return dict(zip(seasons[keep].astype(int), days[keep], strict=True))
-
-
-def _is_fill(cell: str) -> bool:
-    value = arguments.number(cell)
-    return value is not None and (value < 0 or value == 9999) and bool(measures.is_fill(np.array(value)))
 
 
 def _marked(table: Table, rule: dict[str, Any]) -> Mask:
     """The rows that the user's rule marks as ice-free."""
     marked = np.full(len(table.cells), bool(rule))
+    named = iter(table.columns.get("ice_free", ()))
     for name, value in rule.items():
-        wanted = {plain(one) for one in arguments.several(value)}
-        found = np.zeros(len(table.cells), dtype=bool)
-        for column in [name] if name else table.time:
-            texts, rows = distinct(table.cells[column])
-            found |= np.array([plain(cell) in wanted or (not cell and "blank" in wanted) for cell in texts])[rows]
+        cells = table.cells[[next(named)] if name else table.columns["date"]].map(
+            lambda cell: plain(text(cell)) or "blank"
+        )
+        found = cells.isin([plain(one) for one in arguments.several(value)]).any(axis=1).to_numpy()
         if not found.any():
-            table.refuse_column(name or table.time[0], Message("has no {!r}, so {ice_free=} marks no row.", value))
+            table.ask(f"{cells.columns[0]!r} has no {value!r}, so ice_free= marks no row.", options=["ice_free"])
         marked &= found
     return marked
 
@@ -88,9 +105,9 @@ def _with_undated(table: Table, seasons: Array) -> Array:
     known = ~np.isnan(seasons)
     if known.all() or not known.any():
         return seasons
-    counters = [_years(column) for frame in (table.unused, table.cells) for _, column in frame.items()]
-    if known.sum() > 2:
-        counters += [step * np.arange(len(seasons), dtype=float) for step in (1, -1)]
+    years = [cells.map(text).str.extract(r"^((?:1[5-9]|20)\d\d)(?!\d)")[0] for _, cells in table.cells.items()]
+    counters = [column.astype(float).to_numpy() for column in years]
+    counters += [step * np.arange(len(seasons), dtype=float) for step in (1, -1) if known.sum() > 2]
     for counter in counters:
         offsets = np.unique((seasons - counter)[known])
         if len(offsets) == 1 and not np.isnan(counter).any():
@@ -98,20 +115,15 @@ def _with_undated(table: Table, seasons: Array) -> Array:
     return seasons
 
 
-def _years(column: pd.Series) -> Array:
-    """The year that each cell starts with, as '2002-03' does."""
-    texts, rows = distinct(column)
-    found = [re.match(r"(1[5-9]|20)\d\d(?!\d)", cell) for cell in texts]
-    return np.array([float(year[0]) if year else np.nan for year in found])[rows]
-
-
 def _ask_if_ice_free(table: Table, undated: Mask) -> None:
-    """Advise the mark that the rows with no date share: a label in another column, or else their own text."""
-    own = distinct(table.cells[table.time[-1]][undated])[0]
-    rule = "; ".join(cell or "blank" for cell in own)
-    for name, (labels, codes) in kinds(table.unused).items():
-        marks = np.unique(codes[undated])
-        if len(labels) <= 3 and len(marks) == 1 and marks[0] >= 0 and marks[0] not in codes[~undated]:
-            rule = f"{name}={labels[marks[0]]}"
-    warning = f"there is no date in {undated.sum():,} of the rows ({first_rows(table.cells.index[undated])}). "
-    table.warn(warning + Message("If those seasons had no ice, pass {ice_free=}.", ice_free=rule))
+    """Ask if another column sets apart the seasons that have no date. Without those, a trend would be too gentle."""
+    for column in table.unused:
+        names, labels = table.distinct(column)
+        marks = np.unique(labels[undated])
+        if len(names) <= 3 and len(marks) == 1 and names[marks[0]] and marks[0] not in labels[~undated]:
+            mark = names[marks[0]]
+            table.ask(
+                f"there is no date where {column!r} is {mark!r} ({first_rows(table.cells.index[undated])}).",
+                WayOut("Those seasons had no ice", {"ice_free": f"{column}={mark}"}),
+                table.picking("They were not watched", f"{column}!", mark),
+            )

@@ -7,31 +7,19 @@ import numpy as np
 import pandas as pd
 from scipy.integrate import cumulative_trapezoid
 
-from helpers.errors import InputError
-from helpers.observed.units import (
-    BRIGHTEST_DAY,
-    BRIGHTEST_MOMENT,
-    DAY,
-    DOSE,
-    MICROMOLES,
-    SURFACE,
-    SURFACE_SHARE,
-    Unit,
-    light_unit,
-    needs_factor,
-)
+from helpers.errors import InputError, WayOut
+from helpers.observed.units import BRIGHTEST_DAY, BRIGHTEST_MOMENT, DAY, DOSE, MICROMOLES, SURFACE, SURFACE_SHARE, Unit
 from helpers.support.arrays import Array, Mask
-from helpers.support.messages import Message
-from helpers.support.unit_spellings import plain_symbols
-from helpers.toolkit.reading import measures, records
-from helpers.toolkit.reading.radiant_energy import with_its_factor
+from helpers.toolkit.reading import records
+from helpers.toolkit.reading.codes import is_fill
+from helpers.toolkit.reading.energies import unit_and_factor
 from helpers.toolkit.tables import arguments
-from helpers.toolkit.tables.rows import read_rows
 from helpers.toolkit.tables.spelling import split_unit, words
 from helpers.toolkit.tables.table import Source, Table
 
 NIGHT_OFFSET = 50e-6 * DAY  # 50 µmol m⁻² s⁻¹, as a daily dose
 FAINTEST_DAY = 1e-4  # mol m⁻² d⁻¹: a record that never reaches this is likelier to be in another unit
+OTHER_UNIT = WayOut("The readings are in another unit", {"unit": None})
 
 
 def read_light(
@@ -46,6 +34,7 @@ def read_light(
     missing: Any = None,
     blank_is_zero: bool = False,
     sheet: Any = None,
+    header_row: int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     dayfirst: bool | None = None,
@@ -66,6 +55,7 @@ def read_light(
         missing: Codes for no data, as in '-999; 9999'.
         blank_is_zero: Whether an empty cell means no light.
         sheet: The sheet of a workbook. By default, the one that has the columns.
+        header_row: Counting from 1. By default, it is found.
         encoding: Of a text file, if it is not UTF-8 or UTF-16.
         decimal: The decimal mark, '.' or ',', where the numbers do not show it.
         dayfirst: True for `date_order='day'`, and False for 'month'.
@@ -81,29 +71,23 @@ def read_light(
         >>> print(daily["2021-04-02"])
         0.986
     """
-    chosen = dict(locals())
-    column = records.required("light", light)
-    table = read_rows(source, [column], records.required("time", time) and time, where, missing, sheet, encoding)
-    stamps = records.stamps(table, arguments.date_order(dayfirst, date_order))
-    values = measures.numbers(table, column, decimal, arguments.flag("blank_is_zero", blank_is_zero))
+    table = records.open_record(dict(locals()), {"time": time, "light": light}, "time", "light")
+    column = table.column("light")
+    stamps = records.stamps(table, "time")
+    values = records.readings(table, column)
     keep = table.leave_out(np.isnan(values) | stamps.isna(), "they hold no reading")
-    records.check_repeats(table, stamps, values, keep)
+    records.check_repeats(table, "time", stamps, values, keep)
     logger = stamps[keep].normalize().nunique() <= 0.9 * stamps[keep].nunique()
-    scale = arguments.within("factor", factor, 1e-12) if arguments.given(factor) else None
-    taken, how = _unit(table, column, arguments.name(unit), scale, _step(stamps[keep]) if logger else None)
-    doses = values * (scale or 1) * (taken.dose or 1)
+    taken, scale = _unit(table, column, _step(stamps[keep]) if logger else DAY)
+    doses = values * scale * (taken.dose or 1)
 
     bright = doses > (BRIGHTEST_MOMENT if logger else BRIGHTEST_DAY)
-    kind = "a reading" if logger else "a whole day of sunlight"
-    cause = Message("is impossible as {} in {}. Check {unit=} and {factor=}.", kind, taken.label)
-    keep = records.possible(table, column, keep, bright, measures.is_fill(values), cause)
-    dark = doses < -_dark_offset(doses, stamps, keep, logger)
-    dark |= (doses < 0) & measures.is_fill(values)
-    keep = records.possible(table, column, keep, dark, measures.is_fill(values), "is negative, and light cannot be.")
+    cause = f"is impossible as {'a reading' if logger else 'a whole day of sunlight'} in {taken.label}."
+    keep = records.possible(table, column, keep, bright, is_fill(values), cause, OTHER_UNIT)
+    dark = (doses < -_dark_offset(doses, stamps, keep, logger)) | ((doses < 0) & is_fill(values))
+    keep = records.possible(table, column, keep, dark, is_fill(values), "is negative, and light cannot be.")
     if (doses[keep] < 0).any():
-        offsets = f"{np.sum(doses[keep] < 0):,} slightly negative readings (a sensor's dark offset) were set to zero."
-        table.notes.append(offsets)
-        table.warn(offsets)
+        table.notes.append(f"{np.sum(doses[keep] < 0):,} slightly negative readings (a dark offset) were set to zero.")
     readings = pd.Series(np.maximum(doses[keep], 0), stamps[keep]).groupby(level=0).mean()
     if logger:
         daily = _integrate(table, readings, 3600 * arguments.within("max_gap_hours", max_gap_hours, 0, 24))
@@ -111,8 +95,8 @@ def read_light(
         daily = readings.groupby(readings.index.normalize()).mean()
     _check_days(table, daily)
     daily = daily.rename("light").rename_axis("date")
-    read = f"{len(daily):,} whole days from {keep.sum():,} rows. {how}"
-    daily.attrs = records.about(table, read, chosen) | {"logger": logger}
+    read = f"{len(daily):,} whole days from {keep.sum():,} rows, which were taken to be in {taken.label}."
+    daily.attrs = records.about(table, read) | {"logger": logger}
     return daily
 
 
@@ -132,48 +116,36 @@ def _step(stamps: pd.DatetimeIndex) -> float:
     return float(np.median(np.diff(np.unique(stamps)) / np.timedelta64(1, "s")))
 
 
-def _unit(table: Table, column: str, asked: str | None, factor: float | None, step: float | None) -> tuple[Unit, str]:
-    """The unit of the readings once any factor is applied, and a sentence on how it is known. Loggers have a `step`."""
-    logger = step is not None
-    header = table.headers[column]
-    usual = MICROMOLES if logger else DOSE
-    unit = DOSE if table.simulated and not asked else measures.unit_of_light(table, column, asked, True, bool(factor))
-    is_daily = not logger and "interval" not in plain_symbols(asked or header)[0]  # and no total of several days
-    if unit and is_daily and unit.label.endswith("mol m⁻²"):
-        unit = light_unit(f"{unit.label} d⁻¹")
-    unit = unit and with_its_factor(unit, step or DAY)
+def _unit(table: Table, column: str, step: float) -> tuple[Unit, float]:
+    """The unit of the readings once they are multiplied by the user's factor, and that factor."""
+    asked = table.options.get("unit")
+    unit, factor = unit_and_factor(table, column, "unit", True, step)
     if asked and not unit:
-        raise InputError(f"unit cannot be {asked!r}. Write it like 'umol/m2/s', 'mol/m2/d' or 'lux'.", options=["unit"])
+        raise InputError(
+            f"The unit cannot be {asked!r}. Write it like 'umol/m2/s', 'mol/m2/d' or 'lux'.", options=["unit"]
+        )
     if unit in (SURFACE, SURFACE_SHARE):
-        table.refuse_column(column, "is a share of the surface light, and a light curve needs the light itself.")
-    if unit and unit.advice and not factor:
-        table.refuse_column(column, needs_factor(unit))
-    label = unit.label if unit else split_unit(header)[1]
-    if label and not factor and not (unit and unit.dose):
-        cause = f"is in {label}, which does not convert to {usual.label}. "
-        table.refuse_column(column, cause + Message("Give a factor that does ({factor=}), or {unit=}."))
-
-    if unit and factor and not (asked and unit.dose):
-        unit = measures.unit_after_factor(table, column, unit, factor, usual)
-    kind = "Logger readings" if logger else "Daily values"
-    scaled = f", times {factor:g}," if factor else ""
-    if not unit:
-        return usual, f"{kind}{scaled} were taken to be in {usual.label}, since no such unit is stated."
-    if unit.momentary and not logger and not asked and not re.search(r"mean|avg|average|daily", words(header)):
-        table.warn(f"one value a day in {unit.label} was taken as the mean over day and night, not a midday reading.")
-    converted = "integrated" if logger else f"multiplied by {unit.dose:g}"
-    result = "" if unit == DOSE and not logger else f", and were {converted} to give {DOSE.label}"
-    return unit, f"{kind}{scaled} are in {unit.label}{result}."
+        table.ask(f"{column!r} is a share of the surface light, and a light curve needs the light itself.")
+    if not unit and split_unit(column)[1] and "factor" not in table.options:
+        unit = Unit(split_unit(column)[1], momentary=step < DAY)
+    if unit and not unit.dose:
+        table.ask(f"{column!r} is in {unit.label}, which is not known as PAR in photons.", *unit.ways_out(), OTHER_UNIT)
+    unit = unit or (MICROMOLES if step < DAY else DOSE)
+    if unit.momentary and step == DAY and not asked and not re.search(r"mean|avg|average|daily", words(column)):
+        table.ask(
+            f"{column!r} has one value a day in {unit.label}. A midday reading would make the days far too bright.",
+            WayOut("Each is the mean over day and night", {"unit": unit.label}),
+            WayOut("Each is one reading, with a factor to a dose", {"factor": None, "unit": DOSE.label}),
+        )
+    return unit, factor
 
 
 def _check_days(table: Table, daily: pd.Series) -> None:
     if daily.max() > BRIGHTEST_DAY:
-        table.warn(
-            f"{daily.idxmax():%Y-%m-%d} comes to {daily.max():.0f} {DOSE.label}, more than the sun gives. Check the "
-            "unit, and that the logger also read at night."
-        )
+        day = f"{daily.idxmax():%Y-%m-%d} comes to {daily.max():.0f} {DOSE.label}"
+        table.ask(f"{day}, which is more than the sun gives. Did the logger also read at night?", OTHER_UNIT)
     if 0 < daily.max() < FAINTEST_DAY:
-        table.warn(Message("the brightest day comes to only {:.2g} {}. Check {unit=}.", daily.max(), DOSE.label))
+        table.warn(f"the brightest day comes to only {daily.max():.2g} {DOSE.label}. Check the unit.")
     glare = daily.index[(daily > 10 * daily.rolling("61D", center=True).median()) & (daily > daily.mean())]
     if len(glare):
         table.warn(
@@ -194,10 +166,9 @@ def _integrate(table: Table, readings: pd.Series, max_gap: float) -> pd.Series:
     unseen = np.diff(np.interp(midnights, seconds, np.append(0, np.cumsum(steps * (steps > max_gap)))))
     whole = (unseen == 0) & (midnights[:-1] >= seconds[0] - usual) & (midnights[1:] <= seconds[-1] + usual)
     if not whole.any():
-        cause = f"{table.name} has no whole day without a gap of over {max_gap / 3600:g} hours. "
         needed = int(np.ceil(usual / 3600)) if max_gap < usual <= DAY else None
-        advice = Message("If the logger reads less often than that, raise {max_gap_hours=}.", max_gap_hours=needed)
-        raise InputError(cause + advice)
+        way = WayOut("The logger reads less often than that", {"max_gap_hours": needed})
+        table.ask(f"there is no whole day without a gap of over {max_gap / 3600:g} hours.", way)
     if not whole.all():
         count = f"{np.sum(~whole):,} of {len(days):,} days, which are part days or have long gaps."
         table.notes.append(f"Left out {count}")

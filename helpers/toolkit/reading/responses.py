@@ -5,14 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from helpers.errors import InputError, one_of
+from helpers.errors import InputError, WayOut, one_of
 from helpers.observed.observations import CEILINGS
 from helpers.support.arrays import Array
-from helpers.support.messages import Message
-from helpers.toolkit.reading import codes, measures, signs
-from helpers.toolkit.reading.request import Request
-from helpers.toolkit.reading.signs import COVER
-from helpers.toolkit.tables import arguments, cells
+from helpers.toolkit.reading import codes
+from helpers.toolkit.tables import arguments
+from helpers.toolkit.tables.numbers import numbers, percent_signs
 from helpers.toolkit.tables.spelling import plain, split_unit, words
 from helpers.toolkit.tables.table import Table
 
@@ -23,93 +21,61 @@ CLASSES = {
     | {"0.1": 0.1, "0.5": 0.5, "2m": 4, "2a": 8.75, "2b": 18.75, ".": 0, "·": 0},
     "daubenmire": {"1": 2.5, "2": 15, "3": 37.5, "4": 62.5, "5": 85, "6": 97.5},
 }
-NAMED_SCALES = {"braun-blanquet": r"\b(bb|braun|blanquet)", "daubenmire": r"\bdaub"}
+COVER = r"cover|\b(percent|pct|cov)\b"
 NOT_COVER = (
     r"\b(od|abs|absorbance|rfu|n|no|num|number|abundance|yield|size|area|rate|growth|hits|points)\b|count|densit|mass\b"
-    r"|\b(photo\w*|npp|gpp|rgr|assimilation|respiration)\b"
     r"|weight|length|height|volume|diameter|fluoresc|chl|\b(cell|shoot|plant|stipe|individual|recruit)s\b"
 )
 OWN_UNITS = "its own units"
 ANY_RATE = "per unit of time"
-SETTLE = Message("Pass {response_unit=}, 'fraction' or your own unit to settle it.", response_unit="%")
 
 
-def read_response(table: Table, request: Request, energy: Array) -> tuple[Array, Array | None, str]:
-    """The response, its standard deviation if the rows are summaries, and its unit."""
-    column = request.response
-    asked = request.response_unit
-    if asked and request.has("classes", "points") and _spelling(asked) != "%":
-        raise InputError(
-            Message("{classes=} and {points=} give percent cover, not {!r}.", asked), options=["response_unit"]
+def read_response(table: Table) -> tuple[dict[str, Array], str]:
+    """Each row's `response`, with its `sd` and `n` if the rows are summaries; and the response's unit."""
+    column = table.column("response")
+    options = table.options
+    asked = _spelling(arguments.name(options.get("response_unit")) or "")
+    if asked not in ("", "%") and options.keys() & {"classes", "points"}:
+        raise InputError(f"classes= and points= give percent cover, not {asked!r}.", options=["response_unit"])
+    if "classes" in options:
+        return {"response": _from_classes(table, column)}, "%"
+    if not options.keys() & {"response_unit", "points", "rate", "n"}:
+        _ask_if_classes(table, column)
+    values, header = codes.measured(table, column, "codes")
+    rows = {"response": values} | (_summaries(table, values) if "n" in options else {})
+    if "points" in options:
+        points = codes.number_or_column(table, "points", 1, 1e7)
+        is_wrong = (values < 0) | (values > points) | percent_signs(table, column)
+        table.refuse(is_wrong, column, "is not a count from 0 to the number of points.", options=["points"])
+        table.changed("Point-intercept hits were converted to percent cover.")
+        return rows | {name: 100 * rows[name] / points for name in rows.keys() - {"n"}}, "%"
+    if "rate" in options:
+        return rows, asked or split_unit(header)[1] or ANY_RATE
+    return rows, _unit(table, header, values, asked)
+
+
+def _summaries(table: Table, means: Array) -> dict[str, Array]:
+    given, other = ("sd", "se") if "sd" in table.options else ("se", "sd")
+    column = table.column(given)
+    names = {"se": r"\b(se|sem|s e|sterr|stderr|err|error)\b", "sd": r"\b(sd|s d|stdev|dev|deviation)\b"}
+    if re.search(names[other], words(column)) and not table.is_settled(column):
+        kinds = {"sd": "It is a standard deviation", "se": "It is a standard error"}
+        ways = WayOut(kinds[other], {other: column, given: ""}), table.adding(kinds[given], "ignore", column)
+        table.ask(f"{column!r} was given as {given}=, but is named as {other}.", *ways)
+    spread = codes.refuse_fill_codes(table, column, numbers(table, column))
+    table.refuse(spread < 0, column, "is negative, and a standard deviation or error cannot be.")
+    if percent_signs(table, table.column("response")).any() and not percent_signs(table, column).any():
+        is_small = np.nanmax(spread, initial=0) < 1 and "response_unit" not in table.options
+        table.refuse(
+            (spread > 0) & is_small, column, "may be a fraction, since the response has % signs. Add the sign."
         )
-    if scale := request.classes or _scale_in_header(table, request):
-        return _from_classes(table, request, scale), None, "%"
-    values, _ = codes.numbers(table, column, request, "codes")
-    sd = None if request.spread is None else _spread(table, request)
-    if sd is not None and request.has("codes", "blank_is_zero"):  # an absence has no spread, and none is written
-        sd[np.isnan(sd) & (values == 0)] = 0
-    if request.points is not None:
-        points = measures.number_or_column(table, "points", request.points, request.decimal, 1, 1e7)
-        table.refuse((values < 0) | (values > points), column, "is not from 0 to the number of points.", "points")
-        table.refuse(cells.percent_signs(table, column), column, "is a percentage, not a number of hits.", "points")
-        table.notes.append(f"Hits were turned into percent cover, out of the points given ({request.points}).")
-        table.methods.append("Point-intercept hits were converted to percent cover.")
-        return 100 * values / points, None if sd is None else 100 * sd / points, "%"
-    if request.rate:
-        return values, sd, asked or split_unit(table.headers[column])[1] or ANY_RATE
-    is_rate = signs.looks_like_rate(table.headers[column], energy, values, bool(table.time))
-    return values, sd, _unit(table, column, values, asked, is_rate)
-
-
-def _spread(table: Table, request: Request) -> Array:
-    column = request.spread
-    values = measures.refuse_codes(table, column, measures.numbers(table, column, request.decimal))
-    table.refuse(values < 0, column, "is negative, and a standard deviation or error cannot be.")
-    if cells.percent_signs(table, request.response).any() and not cells.percent_signs(table, column).any():
-        small = 0 < np.nanmax(values, initial=0) < 1 and not request.response_unit
-        table.refuse((values > 0) & small, column, "may be a fraction, since the response has % signs. Add the sign.")
-    name = table.headers[column]
-    header = words(name)
-    is_error = re.search(r"\b(se|sem|s e|sterr|stderr|err|error)\b", header)
-    if request.sd and (is_error or re.search(r"\b(ci|var|variance)\b", header)):
-        table.warn(Message("{!r} was read as a standard deviation. If it is a standard error, pass {se=}.", name))
-    if request.se and re.search(r"\b(sd|s d|std|stdev|dev|deviation)\b", header) and not is_error:
-        table.warn(Message("{!r} was read as a standard error. If it is a standard deviation, pass {sd=}.", name))
-    if request.sd:
-        return values
-    table.notes.append("Standard errors were multiplied by the square root of n to give standard deviations.")
-    table.methods.append("Standard errors were converted to standard deviations, by the square root of sample size.")
-    return values * np.sqrt(np.abs(cells.numbers(table, request.n, request.decimal)))
-
-
-def _scale_in_header(table: Table, request: Request) -> str | None:
-    """The class scale that the header names. Classes on a scale that is not named are refused."""
-    column = request.response
-    name = table.headers[column]
-    header = words(name)
-    if request.has("response_unit", "points", "rate", "n") or table.cells[column].nunique() > 30:
-        return None
-    coded = {_class(code) for code in codes.given(request, "codes")}
-    found = {_class(cell) for cell in cells.present(table, column)[0]} - {"", "0"} - coded
-    for scale, pattern in NAMED_SCALES.items():
-        if re.search(pattern, header) and found <= set(CLASSES[scale]):
-            table.warn(
-                Message(
-                    "{!r} was read as {} classes. Pass {classes=} to settle it.", name, scale.title(), classes=scale
-                )
-            )
-            return scale
-    small = found and found <= {*CLASSES["braun-blanquet"], *map(str, range(11))}
-    if small and (found & {"r", "+", "2a", "2b"} or re.search(r"\b(class|score|scale|rank|category|domin|bb)", header)):
-        cause = Message(
-            "seems to hold cover classes. Pass {classes=}, 'daubenmire', or your own in percent, such as '1=5; 2=25'. "
-            "If it does not, pass {response_unit=}.",
-            classes="braun-blanquet",
-        )
-        table.refuse_column(column, cause)
-    if len(found) > 2 and found <= set("123456") and re.search(COVER, header) and "percent" not in header:
-        table.warn(Message("{!r} holds only whole numbers up to 6. If they are classes, pass {classes=}.", name))
-    return None
+    n = numbers(table, table.column("n"))
+    table.refuse((n < 1) | (n % 1 > 0), table.column("n"), "is not a count of one or more.")
+    if given == "se":
+        table.changed("Standard errors were converted to standard deviations, by the square root of sample size.")
+        spread = spread * np.sqrt(n)
+    has_none = (n == 1) | (np.isnan(spread) & (means == 0))  # an absence has no spread, and none is written
+    return {"sd": np.where(has_none, 0, spread), "n": n}
 
 
 def _class(cell: str) -> str:
@@ -117,36 +83,46 @@ def _class(cell: str) -> str:
     return plain(cell) if value is None else f"{value:g}"
 
 
-def _from_classes(table: Table, request: Request, scale: object) -> Array:
+def _ask_if_classes(table: Table, column: str) -> None:
+    if table.cells[column].nunique() > 30:
+        return
+    found = set(map(_class, table.present(column)[0])) - {"", "0", *map(_class, codes.own_codes(table, "codes"))}
+    header = words(column)
+    is_named = re.search(r"\b(class|score|scale|rank|category|domin|bb|braun|daub)", header)
+    is_small_cover = len(found) > 2 and found <= set("123456") and "cover" in header and "percent" not in header
+    is_small = found and found <= {*CLASSES["braun-blanquet"], *map(str, range(11))}
+    if is_small and (is_named or is_small_cover or found & {"r", "+", "2a", "2b"}):
+        fitting = [scale for scale, middles in CLASSES.items() if found <= set(middles)]
+        table.ask(
+            f"{column!r} may hold cover classes: it has only {', '.join(sorted(found))}.",
+            *(WayOut(f"They are {scale.title()} classes", {"classes": scale}) for scale in fitting),
+            WayOut("Give each class its percent cover, as in '1=5; 2=25'", {"classes": None}),
+            WayOut("They are percent cover", {"response_unit": "%"}),
+        )
+
+
+def _from_classes(table: Table, column: str) -> Array:
     """Percent cover. Any codes give theirs directly."""
-    column = request.response
+    scale = table.options["classes"]
     if isinstance(scale, Mapping) or re.search("[=:]", str(scale)):
-        name = "Your"
+        title = "Cover"
         own = arguments.pairs("classes", scale, "+=0.5; 1=3; 2=15")
         middles = {_class(key): arguments.within("classes", value, 0, 100) for key, value in own.items()}
     else:
         name = one_of("classes", re.sub(r"^bb$|^braun.?blanquet$", "braun-blanquet", plain(scale)), CLASSES)
-        middles = dict(CLASSES[name])
+        title = f"{name.title()} cover"
+        middles = {key: middle for key, middle in CLASSES[name].items() if key not in table.declared_missing}
     middles = {"0": 0.0} | middles
-    for declared in table.missing if name != "Your" else ():
-        middles.pop(declared, None)
-    coded = codes.apply(table, column, codes.given(request, "codes"))
-    present, rows = cells.present(table, column)
-    written = [_class(cell) for cell in cells.distinct(table.cells[column])[0]]  # '-' or '.' may be a class
-    unknown = [np.inf if cell else np.nan for cell in present]
-    values = np.array(list(map(middles.get, written, unknown)), dtype=float)[rows]
-    values[coded] = table.cells[column][coded]
-    cause = Message(
-        "is not one of the classes {}. Give your own with {classes=}, such as '+=0.5; 1=3'.", ", ".join(middles)
-    )
-    table.refuse(np.isinf(values), column, cause, "codes", "missing")
-    seen = {written[row] for row in np.unique(rows[~coded])}
-    used = ", ".join(f"{key} = {middle:g}" for key, middle in middles.items() if key in seen)
-    table.notes.append(f"{name.title()} classes were turned into percent cover: {used}.")
-    classes = "Cover classes" if name == "Your" else f"{name.title()} cover classes"
-    table.methods.append(f"{classes} were converted to percent cover ({used}).")
-    if request.blank_is_zero:
-        values[cells.zero_blanks(table, column)] = 0
+    present, rows = table.present(column)
+    written = list(map(_class, table.distinct(column)[0]))  # '-' or '.' may be a class
+    values = np.array(
+        [middles.get(one, np.inf if cell else np.nan) for one, cell in zip(written, present, strict=True)]
+    )[rows]
+    codes.apply(table, column, "codes", values)
+    cause = f"is not one of the classes {', '.join(middles)}. Give your own with classes=, such as '+=0.5; 1=3'."
+    table.refuse(np.isinf(values), column, cause, options=["classes", "codes", "missing"])
+    used = ", ".join(f"{key} = {middle:g}" for key, middle in middles.items() if key in written)
+    table.changed(f"{title} classes were converted to percent cover ({used}).")
     return values
 
 
@@ -159,30 +135,32 @@ def _spelling(unit: str) -> str:
     return "fraction" if re.fullmatch(r"(fraction|proportion)( \w*\s?cover| of \w+)?", words(unit)) else unit
 
 
-def _unit(table: Table, column: str, values: Array, asked: str | None, is_rate: bool) -> str:
-    """Percent, unless the user, the header or the data say otherwise."""
-    signed = cells.percent_signs(table, column)
-    header = table.headers[column]
+def _unit(table: Table, header: str, values: Array, asked: str) -> str:
+    """The unit that the user, the cells or the header states. Failing that, the one that the values allow."""
+    column = table.column("response")
+    signed = percent_signs(table, column)
+    name, stated = split_unit(header)
+    if "cover" in name.lower() and re.fullmatch(r"[NSEW]|\D*(day|week|month|year|yr)\W*\d+|per \D+", stated):
+        stated = ""  # says which cover, not how it is measured
+    unit = asked or ("%" if signed.any() else _spelling(stated))
+    table.refuse(
+        signed & (unit != "%"), column, f"is a percentage, but response_unit= is {unit!r}.", options=["response_unit"]
+    )
     top = np.nanmax(values, initial=0)
-    name, label = split_unit(header)
-    if re.search(r"cover", name.lower()) and re.fullmatch(r"[NSEW]|\D*(day|week|month|year|yr)\W*\d+|per \D+", label):
-        label = ""  # says which cover, not how it is measured
-    unit = _spelling(asked or ("%" if signed.any() else label))
-    table.refuse(signed & (unit != "%"), column, Message("is a percentage, but {response_unit=} is {!r}.", unit))
-    says_cover = bool(unit == "%" or re.search(COVER, words(header)))
-    if not unit and not says_cover and (is_rate or top > 100 or re.search(NOT_COVER, words(header))):
-        if not is_rate and top <= 100:
-            table.warn(f"nothing in the header {header!r} says cover, so it is read with no upper limit. " + SETTLE)
-        return OWN_UNITS
-    if not asked and not signed.any() and unit in ("", "%") and 0 < top <= 1.5:
-        unit = "fraction"
-        table.warn(f"no value of {header!r} is much above 1, so it is read as a fraction of full cover. " + SETTLE)
-    elif not unit and not says_cover:
-        table.warn(f"nothing in the header {header!r} says cover, but it is read as percent cover. " + SETTLE)
-    unit = unit or "%"
-    if unit in CEILINGS:
-        full = CEILINGS[unit]
-        other = Message("If it is not cover, pass {response_unit=} with its own unit.")
-        far = (values < -full) | (values > 2 * full)
-        table.refuse(far, column, Message("is far outside 0 to {:g}. {} {}", full, other, measures.DECLARE))
+    is_cover = unit == "%" or bool(re.search(COVER, words(header)))
+    is_plain_fraction = 0.5 < top <= 1 and "percent" not in words(header)
+    if is_cover and unit in ("", "%") and not (asked or signed.any() or is_plain_fraction) and 0 < top <= 1.5:
+        ways = (
+            WayOut("1 is full cover", {"response_unit": "fraction"}),
+            WayOut("It is in percent", {"response_unit": "%"}),
+        )
+        table.ask(f"{column!r} goes no higher than {top:g}, so it may be a fraction or a percentage.", *ways)
+    if not unit:
+        has_no_ceiling = top > 100 or 1 < top <= 1.5 or (values < 0).any() or re.search(NOT_COVER, words(header))
+        unit = OWN_UNITS if has_no_ceiling and not is_cover else "fraction" if 0 < top <= 1 else "%"
+    if full := CEILINGS.get(unit):
+        way = WayOut("It is not cover, and has no upper limit", {"response_unit": OWN_UNITS})
+        table.refuse(
+            (values < -full) | (values > 2 * full), column, f"is far outside 0 to {full:g}.", way, options=["missing"]
+        )
     return unit

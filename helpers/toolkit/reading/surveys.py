@@ -1,203 +1,278 @@
-"""A whole table in numbers, and the observations that some of its rows make."""
+"""Observations from a user's table."""
 
+import inspect
+import re
+import unicodedata
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from helpers.errors import InputError
+from helpers.errors import InputError, WayOut
 from helpers.observed.observations import Observations
-from helpers.observed.units import light_unit
-from helpers.support.arrays import Indices, Mask, Values
-from helpers.support.messages import Message
-from helpers.toolkit.reading import absences, copies, measures, pooling, signs, unused
+from helpers.support import progress
+from helpers.support.arrays import Array, Indices, Values
+from helpers.toolkit.reading import codes, questions, unused, wide
 from helpers.toolkit.reading.depths import on_its_own_scale
 from helpers.toolkit.reading.energies import read_energy
-from helpers.toolkit.reading.request import Request
-from helpers.toolkit.reading.responses import ANY_RATE, OWN_UNITS, read_response
-from helpers.toolkit.tables import cells, wide
-from helpers.toolkit.tables.spelling import split_unit, words
-from helpers.toolkit.tables.table import VALUE, Table
+from helpers.toolkit.reading.options import checked, columns_in, takes_options
+from helpers.toolkit.reading.responses import read_response
+from helpers.toolkit.tables.dates import ELAPSED, dates, elapsed_hours
+from helpers.toolkit.tables.numbers import numbers, numbers_or_text
+from helpers.toolkit.tables.rows import read_rows
+from helpers.toolkit.tables.spelling import DATED, name_in, split_unit
+from helpers.toolkit.tables.table import Source, Table
 
-WATER = ("attenuation", "surface_light")
+MAX_GROUPS_COMPARED = 1000
+HOURS = "Time (hours)"
+COVARIATE = "covariate "  # starts the name of each one's column among the rows
+
+
+@takes_options(but="group")
+def read_observations(source: Source, energy: Any = None, response: Any = None, **options: Any) -> Observations:
+    """Read one row a replicate or, with `n` and `sd` or `se`, one row a site. docs/inputs.md has the rules.
+
+    A column is given by its name, or by its position from 1. Any option may be given as text.
+
+    Args:
+        source: A CSV, TSV, xlsx, xls or ods file, or a DataFrame.
+        **options
+
+    Returns:
+        The observations, with `notes` on what was read and left out, and any `warnings`.
+
+    Raises:
+        InputError: If the table or an option cannot be used, or is ambiguous. It names the cause, and any ways out.
+
+    Example:
+        >>> from helpers.support.resources import DATA
+        >>> read_observations(DATA / "simulated_survey.csv", energy="light", response="cover", site="site")
+        <Observations: 96 measurements at 12 sites, 12 energy levels>
+    """
+    if "group" in options:
+        raise InputError("group= gives a survey for each group, so call read_groups with it.", options=["group"])
+    inspect.signature(read_observations).bind(source, **options)  # refuses an unknown keyword, as Python would
+    survey = _survey(source, {"energy": energy, "response": response, **options})
+    return survey.observations(np.arange(len(survey.rows)))
+
+
+@takes_options()
+def read_groups(source: Source, group: Any, **options: Any) -> dict[str, Observations | InputError]:
+    """Read one survey for each label in the column `group`, or for each of a list of columns, all in the same units.
+
+    There may be up to 1,000 groups.
+
+    Args:
+        source: A CSV, TSV, xlsx, xls or ods file, or a DataFrame.
+        **options
+
+    Returns:
+        Each group's observations, by label. A group that cannot be used has its error in their place.
+
+    Raises:
+        InputError: For a fault in the file itself or in an option, and for a question about any group.
+
+    Example:
+        >>> from helpers.support.resources import DATA
+        >>> list(read_groups(DATA / "simulated_depths.csv", "species", depth="depth", response="cover"))[0]
+        'Kelp'
+    """
+    survey = _survey(source, options | {"group": group})
+    table = survey.table
+    if not (column := table.column("group")):
+        raise InputError("Name the column of groups (group=).", options=["group"])
+    labels = _labels(table, column, is_group=True)
+    members = pd.Series(labels).groupby(labels, sort=False).indices
+    if len(members) > MAX_GROUPS_COMPARED:
+        seen = f"{column!r} holds {len(members):,} labels, and the limit is {MAX_GROUPS_COMPARED:,} groups."
+        table.ask(seen, WayOut("They are sites or plots", {"site": column, "group": ""}), options=["where"])
+    table.leave_out(pd.isna(labels), "they name no group")
+    found: dict[str, Observations | InputError] = {}
+    with progress.task("Reading the groups", len(members), counted=True) as reading:
+        for label in pd.Series(labels).dropna().unique():
+            which = f", column {label}" if column == wide.SIDE else f", where {column} is {label}"
+            try:
+                found[label] = survey.observations(members[label], which, len(members))
+            except InputError as error:
+                if error.ways_out:
+                    raise
+                found[label] = error
+            reading.advance()
+    return found
 
 
 @dataclass
-class SurveyTable:
-    """Units are decided once, for all groups. Each group's rows are then checked and counted by themselves."""
+class _Survey:
+    """A whole table in numbers. Units are decided once, and each group's rows are then checked by themselves."""
 
     table: Table
-    request: Request
-    rows: pd.DataFrame  # energy and response; site, time, sd, n, depth and the water's, if there are any
+    rows: pd.DataFrame  # energy and response; site, time, sd, n, covariates, depth and the water's, if there are any
     details: dict[str, Any]  # fields of Observations
-    dimmest_listed: float  # the dimmest place at which any species has a row
 
-    def observations(self, chosen: Indices, which: str = "") -> Observations:
+    def observations(self, chosen: Indices, which: str = "", groups: int = 1) -> Observations:
         """The observations in the rows at these places. `which` names them, as in ', where species is kelp'."""
-        part = replace(self, table=replace(self.table.select(chosen), which=which), rows=self.rows.iloc[chosen])
-        may_lack_absences = part._leave_out_gaps()
-        part._check_rows()
-        table, rows = part.table, part.rows
-        obs = replace(part._grouped(), **self.details)
-        if obs.attenuation_assumed and obs.kind == "survey":
+        table = replace(self.table.select(chosen), which=which)
+        rows = self.rows.iloc[chosen]
+
+        def keep(mask: Values) -> tuple[Table, pd.DataFrame]:
+            return (table, rows) if mask.all() else (table.select(mask), rows[mask])
+
+        if "depth" in rows:
+            table, rows = keep(table.leave_out((rows.depth < 0).to_numpy(), "they are above the water's surface"))
+        is_survey = "time" not in rows and "rate" not in table.options
+        if is_survey:
+            questions.ask_about_gaps(table, rows)
+        empty = [f"the {name} is missing in all" for name in rows if rows[name].isna().all()]
+        table, rows = keep(table.leave_out(rows.isna().any(axis=1).to_numpy(), [*empty, "a value is missing"][0]))
+        if "time" not in rows and rows.energy.nunique() == 1:
+            table.ask("every row has the same energy. A threshold needs at least two levels, or a growth curve time=.")
+        questions.ask_about_the_last_rows(table, rows)
+        table, rows = keep(unused.without_copies(table, rows))
+        questions.ask_about_the_response(table, rows, self.details["response_unit"])
+        if "time" in rows:
+            questions.ask_about_the_times(table, rows, self.details["time_name"] == HOURS)
+        unused.ask_about_labels(table, rows, groups)
+
+        obs = replace(_grouped(rows), **self.details)
+        source = {**obs.source, "methods": table.methods}
+        if is_survey and _has_no_row_where_absent(self.table.select(chosen), rows):
+            table.warn("it has no zeros, and no rows at dimmer places where others do. If absent there, add rows of 0.")
+            source["may_lack_absences"] = True
+        if obs.attenuation_assumed and is_survey:
             obs = on_its_own_scale(obs)
-        read = f"{table.title}{which}: read {table.cells.index.nunique() if table.wide else len(rows):,} rows"
-        source = {**obs.source, "methods": table.methods} | ({"may_lack_absences": True} if may_lack_absences else {})
-        notes = (f"{read}, which hold {_contents(obs)}", *table.notes)
+        notes = (
+            f"{table.title}{which}: read {table.cells.index.nunique():,} rows, which hold {_contents(obs)}",
+            *table.notes,
+        )
         return replace(obs, notes=notes, warnings=tuple(table.warnings), source=source)
 
-    def _keep(self, keep: Mask) -> None:
-        if not keep.all():
-            self.table = self.table.select(keep)
-            self.rows = self.rows[keep]
 
-    def _leave_out_gaps(self) -> bool:
-        """Leave out the rows that cannot be used. Returns whether they may have been absences."""
-        if "depth" in self.rows:
-            self._keep(self.table.leave_out((self.rows.depth < 0).to_numpy(), "they are above the water's surface"))
-        table, rows = self.table, self.rows
-        lacking = (rows.response.isna() & rows.energy.notna()).to_numpy()
-        are_dark = absences.are_dark(rows.energy.to_numpy(), rows.response.to_numpy())
-        advice = ""
-        if lacking.any() and not (rows.response == 0).any() and not ("time" in rows or self.request.rate):
-            advice = absences.advice(table, self.request, lacking)
-        if are_dark:
-            table.warn(absences.warning(table, self.request, lacking), own=True, first=True)
-        gaps = rows.isna().any(axis=1).to_numpy()
-        empty = [str(name) for name in rows if rows[name].isna().all()]
-        reason = f"the {empty[0]} is missing in all" if empty else "a value is missing"
-        self._keep(table.leave_out(gaps, reason, "" if are_dark else advice))
-
-        if "time" not in rows and self.rows.energy.nunique() == 1:
-            place = f"{table.name}, column {table.headers[self.request.energy or self.request.depth]!r}{table.which}"
-            level = self.rows.energy.iloc[0]
-            if rows.energy.nunique() > 1:
-                cause = f"only the rows at the one energy level {level:g} are complete. A threshold needs at least two."
-                raise InputError(f"{place}: {cause}" + advice)
-            cause = f"every row has the one energy level {level:g}. A threshold needs at least two."
-            raise InputError(Message("{}: {} For a growth curve, give {time=}.", place, cause))
-        return are_dark or absences.are_unlisted(
-            self.table, self.request, rows.response.to_numpy(), self.dimmest_listed
-        )
-
-    def _check_rows(self) -> None:
-        """Find out what the rows are: replicates, or copies, revisits, rates, summaries or unlike things."""
-        request = self.request
-        kinds = pooling.kinds(self.table.unused)
-        timed = "time" in self.rows
-        if self.details["time_name"] == measures.HOURS and self.rows.time.max() < 24 and not signs.has_days(kinds):
-            self.rows = self.rows.assign(time=signs.with_days(self.table, self.rows))
-
-        keep, listing = copies.originals(
-            self.table, self._groups(), self.rows.response.to_numpy(), kinds, request.copies
-        )
-        if not keep.all():
-            self._keep(keep)
-            kinds = pooling.kinds(self.table.unused.drop(columns=listing, errors="ignore"))
-
-        table, rows = self.table, self.rows
-        header = table.headers[request.response]
-        if not request.rate:
-            signs.check_response(table, header, rows, self.details["response_unit"])
-        if timed and not request.rate:
-            signs.check_plots_were_followed(table, rows)
-        if not (timed or request.rate):
-            kinds.pop(signs.check_revisits(table, rows, kinds) or "", None)
-        if not timed:
-            signs.check_last_rows(table, rows)
-        if request.response != VALUE:
-            signs.check_other_replicates(table, header)
-        unused.check(table, kinds, rows, self._groups())
-
-    def _by_group(self) -> Any:
-        return self.rows.groupby([key for key in ("energy", "site", "time") if key in self.rows])
-
-    def _groups(self) -> Indices:
-        return np.asarray(self._by_group().ngroup())
-
-    def _grouped(self) -> Observations:
-        rows = self.rows
-        water = [name for name in WATER if name in rows]
-        if "n" in rows:
-            unnamed = rows.energy if "time" in rows else [f"site {place}" for place in range(1, len(rows) + 1)]
-            sites = tuple(rows.get("site", unnamed))
-            obs = Observations(rows.energy, rows.response, rows.sd, rows.n, sites, rows.get("time"))
-            return replace(obs, **{name: rows[name].to_numpy() for name in water})
-        obs = Observations.from_replicates(rows.energy, rows.response, rows.get("site"), rows.get("time"))
-        return replace(obs, **{name: self._by_group()[name].mean().to_numpy() for name in water})
+def _has_no_row_where_absent(table: Table, rows: pd.DataFrame) -> bool:
+    """In a list of what was found, the other species share this one's places, and have dimmer ones too."""
+    column = table.column("energy") or table.column("depth")
+    if not column or (rows.response == 0).any():
+        return False
+    light = pd.to_numeric(table.unpicked[column], errors="coerce").abs() * (-1 if table.column("depth") else 1)
+    is_own = light.index.isin(table.cells.index)
+    return bool(light[is_own].isin(light[~is_own]).mean() > 0.5 and light[~is_own].min() < light[is_own].min())
 
 
-def in_numbers(table: Table, request: Request, source: dict[str, Any]) -> SurveyTable:
-    """Read every wanted column, and decide the units."""
-    dimmest_listed = absences.dimmest_listed(table, request)
-    energy = read_energy(table, request)
-    response, sd, unit = read_response(table, request, energy.values)
-    data = {"energy": energy.values, "response": response} | {name: getattr(energy, name) for name in (*WATER, "depth")}
-    if sd is not None:
-        n = cells.numbers(table, request.n, request.decimal)
-        table.refuse((n < 1) | (n % 1 > 0), request.n, "is not a count of one or more.")
-        data |= {"n": n, "sd": np.where(n == 1, 0, sd)}
-    if request.site is not None:
-        names = labels(table, request.site, request.match_case)
-        data["site"] = np.where(names == "", None, names)
-    time_name = "Time"
-    if table.time:
-        data["time"], time_name = measures.times(table, request.decimal, request.date_order)
-    energy_name = _named(table, request.energy_label, energy.unit) if request.energy else ""
+def _survey(source: Source, chosen: dict[str, Any]) -> _Survey:
+    options = checked(chosen)
+    table = wide.in_long_form(read_rows(source, columns_in(options), options))
+    roles = [
+        column
+        for option in ("energy", "depth", "response", "sd", "se", "n", "time")
+        for column in table.columns.get(option, ())
+    ]
+    if len(set(roles)) < len(roles):
+        table.ask("energy, response, sd, n and time must be different columns.", options=["energy", "response"])
+
+    energy = read_energy(table)
+    rows, unit = read_response(table)
+    rows = energy.rows | rows
     details = {
-        "energy_name": energy_name or energy.name,
+        "energy_name": str(options.get("energy_label", energy.name)) if table.column("energy") else energy.name,
         "energy_unit": energy.unit,
-        "response_name": _named(table, request.response_label, unit) or _response_name(table, request, unit),
+        "response_name": str(options.get("response_label", _response_name(table, unit))),
         "response_unit": unit,
-        "time_name": time_name,
-        "rate": request.rate,
+        "time_name": "Time",
+        "rate": "rate" in options,
         "simulated": table.simulated,
-        "source": source | energy.about,
+        "source": table.source | energy.about,
     }
-    rows = pd.DataFrame({name: column for name, column in data.items() if column is not None})
-    return SurveyTable(table, request, rows, details, dimmest_listed)
+    if "site" in options:
+        rows["site"] = _labels(table, table.column("site"))
+    if "time" in options:
+        rows["time"], details["time_name"] = _times(table, table.columns["time"])
+    for column in table.columns.get("covariates", ()):
+        rows[COVARIATE + split_unit(column)[0]] = _covariate(table, column, rows)
+    return _Survey(table, pd.DataFrame(rows), details)
 
 
-def _named(table: Table, label: object, unit: str) -> str:
-    """The user's name for a variable, less any unit in it if the values have one of their own."""
-    name, stated = split_unit(str(label or ""))
-    if unit in ("", OWN_UNITS, ANY_RATE):
-        return str(label or "")
-    if stated and (light_unit(stated, True) or words(stated)) != (light_unit(unit, True) or words(unit)):
-        table.warn(f"the name {label!r} says {stated}, but the values were read in {unit}, and are shown so.")
-    return name
+def _labels(table: Table, column: str, is_group: bool = False) -> Values:
+    """Each row's label, or None. 'NA' is kept: it may be a site's name. A slip in its case does not make a new one."""
+    texts, rows = table.distinct(column)
+    names = pd.Series([" ".join(unicodedata.normalize("NFKC", cell).split()) or None for cell in texts], dtype=object)
+    merged = names.groupby(names.str.casefold()).transform("first")
+    slips = (names != merged) & names.notna()
+    if not slips.any() or "match_case" in table.options or column == wide.SIDE:
+        return names.to_numpy()[rows]
+    pair = f"{merged[slips].iloc[0]!r} and {names[slips].iloc[0]!r}"
+    counts = pd.Series(np.bincount(rows))
+    is_as_common = counts >= 0.5 * counts.groupby(merged).transform("max")
+    if (
+        is_group
+        and is_as_common.groupby(merged).sum().max() > 1
+        and counts[slips].max() > 3
+        and not table.is_settled(column)
+    ):
+        ways = WayOut("They are different", {"match_case": True}), table.adding("They are the same", "ignore", column)
+        table.ask(f"{column!r} holds names that differ only in case, such as {pair}.", *ways)
+    table.notes.append(f"Names that differ only in case were taken as one, such as {pair}.")
+    return merged.to_numpy()[rows]
 
 
-def _response_name(table: Table, request: Request, unit: str) -> str:
-    if request.has("classes", "points"):
-        return "Cover"
-    if request.response == VALUE and not wide.shared_name(table):
-        return "Cover" if unit == "%" else "Response"
-    return split_unit(table.headers[request.response])[0]
+def _times(table: Table, columns: list[str]) -> tuple[Array, str]:
+    """Numbers as they are, clock times as hours, and dates as days after the first; with a name for the axis."""
+    texts, rows = table.present(columns[0])
+    written = [cell for cell in texts[:50] if cell]
+    if not columns[1:] and any(map(ELAPSED.fullmatch, written)):
+        hours = np.array([0.0 if cell == "0" else elapsed_hours(cell) for cell in texts])
+        table.refuse((np.isnan(hours) & list(map(bool, texts)))[rows], columns[0], "is not a time as h:mm:ss.")
+        return hours[rows], HOURS
+    are_compact = written and all(re.fullmatch(r"(19|20)\d{6}(\d\d){0,3}", cell) for cell in written)
+    if not (columns[1:] or are_compact or any(map(DATED.search, written))):
+        return codes.refuse_fill_codes(table, columns[0], numbers(table, columns[0])), columns[0]
+    stamps = dates(table, columns)
+    return np.asarray((stamps - stamps.min()) / pd.Timedelta(days=1)), "Time (days)"
+
+
+def _covariate(table: Table, column: str, rows: dict[str, Array]) -> Values:
+    """Numbers if most cells are, and otherwise labels."""
+    values = numbers_or_text(table, column)
+    way = table.picking("Leave such rows out", "#row!", *table.cells.index[np.isnan(values)].unique())
+    table.refuse(
+        np.isnan(values) & ~np.isnan(rows["response"]),
+        column,
+        "is missing, and a covariate is needed in every row.",
+        way,
+    )
+    if np.isinf(values).mean() > 0.2:
+        return _labels(table, column)
+    return codes.refuse_fill_codes(table, column, numbers(table, column))
+
+
+def _grouped(rows: pd.DataFrame) -> Observations:
+    water = [name for name in ("attenuation", "surface_light") if name in rows]
+    conditions = [name for name in rows if name.startswith(COVARIATE)]
+    covariates = {name.removeprefix(COVARIATE): rows[name].to_numpy() for name in conditions}
+    if "n" in rows:
+        unnamed = rows.energy if "time" in rows else [f"site {place}" for place in range(1, len(rows) + 1)]
+        obs = Observations(
+            rows.energy, rows.response, rows.sd, rows.n, tuple(rows.get("site", unnamed)), rows.get("time")
+        )
+        return replace(obs, covariates=covariates, **{name: rows[name].to_numpy() for name in water})
+    obs = Observations.from_replicates(rows.energy, rows.response, rows.get("site"), rows.get("time"), covariates)
+    groups = rows.groupby([key for key in ("energy", "site", "time", *conditions) if key in rows])
+    return replace(obs, **{name: groups[name].mean().to_numpy() for name in water})
+
+
+def _response_name(table: Table, unit: str) -> str:
+    name = name_in(table.column("response").strip())
+    is_unnamed_cover = name == "Response" and unit == "%" and wide.SIDE in table.cells
+    return "Cover" if is_unnamed_cover or table.options.keys() & {"classes", "points"} else name
 
 
 def _contents(obs: Observations) -> str:
     unit = obs.response_unit if obs.response_unit.startswith("per ") else f"in {obs.response_unit}"
-    response = f"The response is a rate, {unit}" if obs.rate else f"The response is {unit}"
+    response = f"The response is {'a rate, ' * obs.rate}{unit}"
+    start = f"{obs.n.sum():,.0f} measurements"
+    levels = len(np.unique(obs.energy))
     if not obs.has_energy:
-        return f"{obs.n.sum():,.0f} measurements of one growth curve. {response}."
+        return f"{start} of one growth curve. {response}."
     if obs.attenuation_assumed:
-        return f"{obs.n.sum():,.0f} measurements at {len(np.unique(obs.energy)):,} depths. {response}."
-    energy = f"energy is in {obs.energy_unit}" if obs.energy_unit else "energy has no stated unit"
-    return f"{obs.n.sum():,.0f} measurements at {len(np.unique(obs.energy)):,} energy levels. {response}, and {energy}."
-
-
-def labels(table: Table, column: str, match_case: bool) -> Values:
-    """A column's labels. Unless case is to be matched, those that differ only in case are one."""
-    if match_case:
-        return cells.labels(table, column)
-    codes, spellings = pd.factorize(cells.labels(table, column))
-    first: dict[str, str] = {}
-    merged = np.array([first.setdefault(name.casefold(), name) for name in spellings], dtype=object)
-    if len(first) < len(spellings):
-        changed = np.argmax(merged != spellings)
-        example = f"{merged[changed]!r} and {spellings[changed]!r}"
-        warning = f"names that differ only in case were taken as one, such as {example}. "
-        table.warn(warning + Message("To keep them apart, pass {match_case=}.", match_case=True))
-    return merged[codes]
+        return f"{start} at {levels:,} depths. {response}."
+    energy = f"is in {obs.energy_unit}" if obs.energy_unit else "has no stated unit"
+    return f"{start} at {levels:,} energy levels. {response}, and energy {energy}."

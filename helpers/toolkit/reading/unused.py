@@ -1,217 +1,180 @@
-"""Columns that were not used, but matter: they name what was measured repeatedly, or explain what light does not.
+"""Unused columns that would change the answer: labels that plainly explain the response, or that repeat its rows.
 
-A flexible curve is drawn through the response against light. Each unused column is then allowed its own offset and
-slope for each of its labels, and an F test asks how much of the remaining scatter that takes away. A column that has
-one value for each site is judged against the differences between sites, since a site's rows are not independent.
+Both are judged from the data alone, whatever a column is called.
 """
 
-import re
-from itertools import combinations
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from helpers.support.arrays import Array, Indices
-from helpers.support.messages import Message
-from helpers.toolkit.reading import pooling
-from helpers.toolkit.reading.signs import SITE
+from helpers.errors import WayOut, one_of
+from helpers.support.arrays import Array, Indices, Mask
+from helpers.toolkit.reading.wide import SIDE, times_in
 from helpers.toolkit.tables import arguments
-from helpers.toolkit.tables.headers import listed
-from helpers.toolkit.tables.spelling import is_value, words
-from helpers.toolkit.tables.table import Table, distinct
+from helpers.toolkit.tables.spelling import is_value, listed
+from helpers.toolkit.tables.table import Table
 
-UNITS = (
-    rf"{SITE}|^(ids?|plants?|leaves|ind|indiv\w*|specimen|culture|curve|thallus|fragment|aquarium|chamber|subject)$"
-    r"|\b(plant|sample|ind|indiv\w*|specimen|culture|curve|thallus|frag\w*|coral|tree|unique) ?(ids?|no|name|code)$"
-)
-CONDITIONS = r"\b(temp\w*|t ?(leaf|air|water)|sst|salinity|p ?h|p?co|nitrate|phosphate|nutrients?|exposure)\b"
-MEASURES = r"cover|area|size|count|densit|mass|length|width|height|depth|temp|type"  # of a unit, and not its name
-MUCH = 0.25  # of the scatter that light leaves
-CHANCE = 1e-4  # that a column which means nothing explains as much
-CLASSES = 12  # at most, of light or of time
-MOST_PAIRED = 6  # columns
-BANDS = 4  # into which a measured condition is cut
+PLAINLY = 0.25  # the share of what energy leaves unexplained
+CHANCE = 0.001  # of asking about a column that means nothing
+MOST_ROWS = 5000  # that the test looks at
+MOST_LABELS = 500
 
 
-class Scatter(NamedTuple):
-    """What light does not explain.
-
-    Attributes:
-        residual: Each row's distance from the curve.
-        curve: The curve at each row.
-        light: Each row's rank in light.
-        spare: The degrees of freedom that the curve leaves.
-    """
-
-    residual: Array
-    curve: Array
-    light: Array
-    spare: int
-
-
-def check(table: Table, kinds: pooling.Kinds, rows: pd.DataFrame, groups: Indices) -> None:
-    """Warn of each unused column that matters.
-
-    Args:
-        table: The rows as they were read.
-        kinds: The unused columns that sort them.
-        rows: Their energy and response, and any site and time.
-        groups: Numbers the rows that share an energy, a site and a time.
-    """
-    scatter = _scatter(rows)
-    units = _numbered(rows.get("site", rows.energy))
-    unit = None if "site" in rows else _repeated_unit(table, scatter, units)
-    if unit:
-        units = distinct(table.unused[unit])[1]
-        warning = f"column {unit!r} seems to name {_taken_as_independent(units)} "
-        table.warn(warning + Message("If it does, pass {site=}.", site=unit))
-    kinds = {name: kind for name, kind in kinds.items() if name != unit}
-    factors = {name: codes for name, (labels, codes) in kinds.items() if _is_factor(name, labels, codes, scatter)}
-    for name, codes in (_conditions(table) | factors).items():
-        share, chance = _explained(scatter, _numbered(codes), units)
-        if share > MUCH and (chance < CHANCE or (_is_condition(name) and not chance > 0.05)):
-            labels, _ = kinds.pop(name, ([], codes))
-            _warn_of_pooling(table, name, labels if name in factors else [], share)
-    if "site" not in rows and not unit:
-        _check_pairs(table, {name: codes for name, codes in factors.items() if name in kinds}, scatter, units)
-    pooling.check(table, kinds, rows.energy.to_numpy(), groups, rows.response.to_numpy(), "time" in rows)
-
-
-def _is_condition(name: str) -> bool:
-    return "°" in name or bool(re.search(CONDITIONS, words(name)))
-
-
-def _is_factor(name: str, labels: list[str], codes: Indices, scatter: Scatter) -> bool:
-    """Whether a column holds names or levels. Numbers that change with light, or seldom recur, are measurements."""
-    if not all(map(is_value, labels)):
-        return True
-    may_be_codes = all(label.isdecimal() for label in labels) and not _is_condition(name)
-    is_few = len(labels) <= (len(codes) / 4 if may_be_codes else pooling.MOST_LEVELS)
-    return is_few and _share_of_light(scatter, _numbered(codes)) < 0.2
-
-
-def _share_of_light(scatter: Scatter, codes: Indices) -> float:
-    """How much of the variance in light lies between a column's labels."""
-    return float(np.var(_means(codes, scatter.light)) / (np.var(scatter.light) or 1))
-
-
-def _conditions(table: Table) -> dict[str, Indices]:
-    """The columns that are named as a condition, such as temperature, with each row's band of it."""
-    found = {}
-    for name, column in table.unused.items():
-        if _is_condition(str(name)):
-            cells, codes = distinct(column)
-            values = np.array([arguments.number(cell) for cell in cells], dtype=float)[codes]
-            if np.isfinite(values).mean() > 0.8:
-                found[str(name)] = _classes(np.nan_to_num(values, nan=np.nanmedian(values)), BANDS)
-    return found
-
-
-def _scatter(rows: pd.DataFrame) -> Scatter:
-    """The curve is a straight line within each class of light and of time."""
-    response = rows.response.to_numpy()
-    light = rows.energy.rank().to_numpy()
-    cells = _classes(light, min(CLASSES, max(len(rows) // 6, 1)))
-    if "time" in rows:
-        cells = _numbered(CLASSES * cells + _classes(rows.time.to_numpy(), CLASSES))
-    curve, used = _lines(cells, light, response)
-    return Scatter(response - curve, curve, light, len(rows) - used)
-
-
-def _repeated_unit(table: Table, scatter: Scatter, levels: Indices) -> str | None:
-    """Of the columns that are named as a site or an individual, and whose labels recur, the one that explains most."""
-    shares = {}
-    for name, column in table.unused.items():
-        if not re.search(UNITS, words(str(name))) or re.search(MEASURES, words(str(name))):
+def without_copies(table: Table, rows: pd.DataFrame) -> Mask:
+    """Which rows to keep. In a list of species, say, each of a quadrat's rows may repeat its total cover."""
+    choice = table.options.get("copies") and one_of("copies", str(table.options["copies"]).lower(), ("drop", "keep"))
+    keep = np.ones(len(rows), dtype=bool)
+    if choice == "keep":
+        return keep
+    place = rows.groupby([key for key in rows if key not in ("response", "sd", "n")]).ngroup().to_numpy()
+    is_telling = (rows.response > rows.response.min()) & (rows.response < rows.response.max())  # the ends tie anyway
+    halves = ("the second half of the file", 2 * np.arange(len(rows)) >= len(rows))
+    for name, labels in [*((repr(column), codes) for column, codes in _labels(table, table.cells.columns)), halves]:
+        frame = pd.DataFrame({"place": place, "label": labels, "response": rows.response.to_numpy()})
+        some = frame[is_telling.to_numpy() & (place % (1 + len(rows) // MOST_ROWS) == 0)]
+        fullest = some.groupby(["place", "label"]).size().groupby("place").max().sum()
+        repeated = some[_are_copies(some)]
+        if len(some) - len(repeated) > fullest or len(repeated) * (repeated.response.nunique() - 1) < 12:
             continue
-        labels, codes = distinct(column)
-        is_measured = all(is_value(label) and not label.isdecimal() for label in labels)  # as a leaf's area is
-        only_names_levels = _is_constant(codes, levels) and _is_constant(levels, codes)
-        if 1 < len(labels) <= len(codes) / 2 and not is_measured and not only_names_levels:
-            shares[str(name)] = _explained(scatter, codes, np.arange(len(codes)))[0]
-    return max(shares, key=shares.__getitem__, default=None)
+        if not choice:
+            ways = (
+                WayOut("Count each once", {"copies": "drop"}),
+                WayOut("They are separate measurements", {"copies": "keep"}),
+            )
+            table.ask(f"at each place, the same {table.column('response')!r} is repeated for {name}.", *ways)
+        table.methods.append("Values that were repeated on several rows for one sample were counted once.")
+        return table.leave_out(_are_copies(frame), "they copy another row")
+    if choice:
+        table.warn("no rows copy others, so copies= left out none.")
+    return keep
 
 
-def _check_pairs(table: Table, factors: dict[str, Indices], scatter: Scatter, levels: Indices) -> None:
-    """Two columns may name the unit together, as a treatment and a replicate's number within it do."""
-    for first, second in combinations(list(factors)[:MOST_PAIRED], 2):
-        codes = _numbered(factors[first] * (pooling.MOST_KINDS + 1) + factors[second])
-        share, chance = _explained(scatter, codes, levels)
-        if share > MUCH and chance < CHANCE:
-            warning = f"columns {first!r} and {second!r} together seem to name {_taken_as_independent(codes)} "
-            table.warn(warning + Message("If they do, add a column that joins them, and give that as {site=}."))
-            return
+def _are_copies(frame: pd.DataFrame) -> Mask:
+    """Of each response at a place, as many rows are originals as any one label has."""
+    return np.asarray(frame.assign(nth=frame.groupby(list(frame)).cumcount()).duplicated(["place", "response", "nth"]))
 
 
-def _explained(scatter: Scatter, codes: Indices, units: Indices) -> tuple[float, float]:
-    """The share of the scatter that a column explains, beyond what any would by chance, and the p value of that.
-
-    The p value is NaN if the column only names the units, so that there is nothing to test it against.
-    """
-    total = float(scatter.residual @ scatter.residual)
-    follows_light = _share_of_light(scatter, codes) > 0.7  # as depth does
-    fitted, used = _lines(codes, scatter.curve, scatter.residual)
-    left = float(np.sum((scatter.residual - fitted) ** 2))
-    spare = scatter.spare - used
-    if follows_light or spare < 3 or total <= 1e-12 * (scatter.curve @ scatter.curve):
-        return 0.0, 1.0
-    share = 1 - (left / spare) / (total / scatter.spare)
-    explained = total - left
-    if _is_constant(codes, units):
-        by_unit, used_by_units = _lines(units, scatter.curve, scatter.residual)
-        left = float(np.sum((by_unit - fitted) ** 2))
-        spare = min(used_by_units - used, int(units.max() - codes.max()))
-    if spare < 1:
-        return share, np.nan
-    return share, float(fdtrc(used, spare, explained / used / (max(left, 1e-12 * total) / spare)))
-
-
-def _taken_as_independent(units: Indices) -> str:
-    return (
-        f"{units.max() + 1:,} sites or individuals that were each measured several times. Their rows were taken as "
-        "independent, which can make the interval too narrow."
-    )
-
-
-def _warn_of_pooling(table: Table, name: str, labels: list[str], share: float) -> None:
-    explains = f"It explains {'most' if share > 0.5 else 'much'} of what light does not. "
-    if not labels:
-        advice = Message("To compare its ranges, add a column that names them, and give that as {group=}.")
-        table.warn(f"all values of column {name!r} were pooled. {explains}" + advice)
+def ask_about_labels(table: Table, rows: pd.DataFrame, tests: int = 1) -> None:
+    """Ask about the unused column that explains most, if it does so plainly. `tests` is how many groups are tried."""
+    varies = rows.groupby("energy").response.transform("max") > rows.response.min()  # bare levels say nothing of it
+    some = np.random.default_rng(0).permutation(np.flatnonzero(varies))[:MOST_ROWS]
+    table, rows = table.select(np.sort(some)), rows.iloc[np.sort(some)]
+    factors = {
+        column: labels for column, labels in _labels(table, table.unused) if _is_set(table, rows, column, labels)
+    }
+    candidates = {
+        name: own for name, own in (dict(_bands(table, rows)) | factors).items() if not table.is_settled(name)
+    }
+    if not candidates or len(rows) < 6:
         return
-    held = listed(labels[:4]) + (" and more" if labels[4:] else "")
-    advice = Message(
-        "Compare them with {group=}, or pick one with {where=}.", group=name, where=table.narrowed(name, labels[0])
-    )
-    if not _is_condition(name):
-        advice += Message(" If they are sites or individuals, pass {site=}.", site=name)
-    table.warn(f"column {name!r} holds {held}, which were pooled. {explains}" + advice)
+    basis = _basis(rows)
+    shares = {column: _share(rows, basis, labels, CHANCE / tests) for column, labels in candidates.items()}
+    column = max(shares, key=shares.__getitem__)
+    if shares[column] >= PLAINLY:
+        names = [name for name in table.present(column)[0] if name]
+        what = "the column that a value is in" if column == SIDE else f"the unused column {column!r}"
+        seen = f"{what} ({listed(names[:4])}{', ...' if names[4:] else ''}) explains {shares[column]:.0%}"
+        table.ask(f"{seen} of what light does not. What is it?", *_ways_out(table, column, names, column in factors))
 
 
-def _lines(codes: Indices, x: Array, y: Array) -> tuple[Array, int]:
-    """Each row's place on the least-squares line of the rows with its code, and how many parameters that takes."""
-    across = x - _means(codes, x)
-    spread = np.bincount(codes, across**2)
-    has_slope = spread > 1e-12 * (x @ x)
-    slope = np.bincount(codes, across * y) / np.where(has_slope, spread, np.inf)
-    return _means(codes, y) + slope[codes] * across, len(spread) + int(has_slope.sum())
+def _labels(table: Table, columns: "list[str] | pd.Index") -> Iterator[tuple[str, Indices]]:
+    """The columns in which a few values recur, with each row's value as a number from 0."""
+    measured = {column for option, own in table.columns.items() if option != "ignore" for column in own}
+    for column in columns:
+        if column not in measured and table.cells[column].head(MOST_ROWS).nunique() <= MOST_LABELS:
+            texts, codes = table.distinct(column)
+            if 2 <= len(texts) <= max(2, 0.6 * len(codes)):
+                yield column, codes
 
 
-def _means(codes: Indices, values: Array) -> Array:
-    return np.asarray(np.bincount(codes, values) / np.bincount(codes))[codes]
+def _is_set(table: Table, rows: pd.DataFrame, column: str, codes: Indices) -> bool:
+    """Numbers are labels only if they were set, as a temperature is: each site has one, or each is about as common."""
+    names = table.present(column)[0]
+    counts = np.bincount(codes)
+    is_of_sites = "site" in rows and pd.Series(codes).groupby(rows.site.to_numpy()).nunique().mean() < 1.2
+    is_measured = all(arguments.number(name) is not None for name in names if name) and counts.max() > 3 * counts.min()
+    return bool(is_of_sites or not is_measured)
 
 
-def _is_constant(codes: Indices, within: Indices) -> bool:
-    return bool(np.allclose(_means(within, codes.astype(float)), codes, rtol=0))
+def _bands(table: Table, rows: pd.DataFrame) -> Iterator[tuple[str, Indices]]:
+    """The quarters of each number that hardly varies along an individual's curve, such as its temperature."""
+    if "site" not in rows or rows.groupby("site").energy.nunique().median() < 3:
+        return
+    for column in table.unused:
+        values = pd.Series(pd.to_numeric(table.cells[column].to_numpy(), errors="coerce"), dtype=float)
+        if values.notna().all() and values.groupby(rows.site.to_numpy()).var().mean() < 0.05 * values.var():
+            yield column, pd.qcut(values, 4, labels=False, duplicates="drop").to_numpy()
 
 
-def _classes(values: Array, most: int) -> Indices:
-    """Each value's class, of up to `most` that hold equally many distinct values."""
-    level = _numbered(values)
-    return _numbered(level * most // (level.max() + 1))
+def _basis(rows: pd.DataFrame) -> Array:
+    """Columns for a broken line in the rank of energy, crossed with one in time and with each covariate."""
+    basis = np.ones((len(rows), 1))
+    others = [name for name in rows if name == "time" or str(name).startswith("covariate")]
+    for name in ["energy", *others[:2]]:
+        ranks = rows[name].rank(pct=True).to_numpy()
+        knots = np.linspace(
+            ranks.min(), ranks.max(), min(4 if others else 8, max(2, len(rows) // 6), 1 + rows[name].nunique() // 2)
+        )
+        hats = np.column_stack([np.interp(ranks, knots, one) for one in np.eye(len(knots))])
+        basis = (basis[:, :, None] * hats[:, None, :]).reshape(len(rows), -1)
+    return basis
 
 
-def _numbered(values: Array | Indices | pd.Series) -> Indices:
-    return np.asarray(pd.factorize(values, sort=True)[0])
+def _regress(design: Array, values: Array) -> tuple[Array, int]:
+    """The residuals, and how many degrees of freedom were used. Columns that hardly differ count as one."""
+    coefficients, _, rank, _ = np.linalg.lstsq(design, values, rcond=0.02)
+    return values - design @ coefficients, int(rank)
+
+
+def _share(rows: pd.DataFrame, basis: Array, labels: Indices, chance: float) -> float:
+    """The share of what energy leaves that a line for each label explains, by an F test. It is 0 if chance may do so.
+
+    Where each site has one label, its rows count as one, since they share that site's quirks.
+    """
+    energy = rows.energy.rank(pct=True).to_numpy() - 0.5
+    if pd.Series(energy).groupby(labels).var(ddof=0).mean() < 0.1 * energy.var():  # it only names levels of energy
+        return 0.0
+    units = rows["site" if "site" in rows else "energy"].to_numpy()
+    if pd.Series(labels).groupby(units).nunique().mean() > 1.5:
+        units = np.arange(len(rows))
+    residual, _ = _regress(basis, rows.response.rank(pct=True).to_numpy())
+    frame = pd.DataFrame(np.column_stack([residual, energy, labels, basis]))
+    means = frame.groupby([units, labels]).mean()
+    recurs = (means.groupby(2)[2].transform("size") > 1) & (np.bincount(labels)[means[2].round().astype(int)] > 3)
+    means = means[recurs].to_numpy()  # a remark on an odd place or two is no factor
+    own = pd.get_dummies(means[:, 2]).to_numpy(float)
+    if own.shape[1] < 2:
+        return 0.0
+    slopes = own * means[:, [1]] * (len(means) >= 4 * own.shape[1])
+    before, used_before = _regress(means[:, 3:], means[:, 0])
+    after, used = _regress(np.hstack([means[:, 3:], own, slopes]), means[:, 0])
+    spare = len(means) - used
+    if spare < 2 or used <= used_before or before @ before < 1e-9:
+        return 0.0
+    error = after @ after / spare + 1e-12
+    ratio = (before @ before - after @ after) / (used - used_before) / error
+    share = 1 - error / (before @ before / (len(means) - used_before))
+    return float(share) if fdtrc(used - used_before, spare, ratio) < chance else 0.0
+
+
+def _ways_out(table: Table, column: str, names: list[str], is_label: bool) -> Iterator[WayOut]:
+    options = table.options
+    if column == SIDE:
+        sides = table.columns["side_by_side"]
+        if times_in(sides)[0]:
+            yield WayOut("The columns are times", {"time": "; ".join(sides)})
+        yield WayOut("Each column is a species or group of its own", {"group": "; ".join(sides), "response": ""})
+        yield table.adding("The columns are replicates", "ignore", *sides)
+        return
+    if is_label and "site" not in options:
+        yield WayOut("It names sites, plots or individuals", {"site": column})
+    if is_label and all(map(is_value, names)) and not options.keys() & {"time", "rate"}:
+        yield WayOut("It is time, through which the plots grew", {"time": column})
+    if is_label and "group" not in options:
+        yield WayOut("Each has a threshold of its own: compare them", {"group": column})
+    for name in names[: 0 if not is_label else 4 if len(names) <= 4 else 1]:
+        yield table.picking(f"Use only {name!r}", column, name)
+    yield table.adding("The curve depends on it: keep it as a covariate", "covariates", column)
+    yield table.adding("It does not matter: pool the rows", "ignore", column)

@@ -1,17 +1,12 @@
-"""Several thresholds side by side, of groups or of a batch's runs: a table, a figure, and a ranking."""
+"""The thresholds of several groups side by side: a table, a figure, and a ranking."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
-from urllib.parse import quote
 
 import numpy as np
-import pandas as pd
 from markupsafe import Markup
 
 from helpers.support.arrays import Array
-from helpers.support.writing import as_typed
 from helpers.toolkit.report.rendering import render, svg
 from helpers.toolkit.report.sentences import say, summary
 from helpers.toolkit.threshold.by_group import Estimates, chance_below
@@ -33,7 +28,7 @@ SAME_WATER = (
 
 
 class Entry(NamedTuple):
-    """One group or run.
+    """One group.
 
     Attributes:
         draws: Those of its threshold, by their unit, which is DEPTH for a depth limit.
@@ -71,32 +66,7 @@ def entries_of(answers: Estimates[Estimate], linked: bool = False) -> list[Entry
     return entries
 
 
-def of_runs(folders: Mapping[str, Path]) -> Markup:
-    """The overview of finished runs, from their folders by name. It is empty if none of them has a verdict."""
-    entries: list[Entry] = []
-    for run, folder in folders.items():
-        with suppress(OSError, ValueError, KeyError):  # a user's own notebook may write other tables by these names
-            entries += _entries_in(run, folder)
-    return overview(entries) if entries else Markup()
-
-
-def _entries_in(run: str, folder: Path) -> Iterator[Entry]:
-    table = pd.read_csv(folder / "threshold.csv", dtype=str, keep_default_na=False).map(as_typed)
-    draws = pd.DataFrame()
-    with suppress(OSError):  # a verdict of none has no draws
-        draws = pd.read_csv(folder / "threshold_draws.csv", converters={"group": as_typed})
-    for row in table[table["model"] == "averaged"].to_dict("records"):
-        own = draws[draws.group == row["group"]] if "group" in draws else draws
-        label = f"{run}: {row['group']}" if "group" in row else run
-        known = _known({DEPTH: own.get("depth"), row["unit"]: own.get("E_c")}, row["verdict"])
-        remarks = [f"The response {row['response']}."] if row["verdict"] in ("unclear", "none") else []
-        if row["verdict"] == "threshold" and row.get("date_median"):
-            remarks = ["Break-out on {date_median} ({date_earliest} to {date_latest}).".format_map(row)]
-        warnings = list(filter(None, row["warnings"].split(" | ")))
-        yield Entry(label, row["verdict"], known, remarks, warnings, f"{quote(folder.name)}/report.html")
-
-
-def _known(draws: Mapping[str, "Array | pd.Series | None"], verdict: str) -> dict[str, Array]:
+def _known(draws: Mapping[str, Array | None], verdict: str) -> dict[str, Array]:
     """Only the estimates that there are: a study by depth alone has no light, and one by light no depth."""
     arrays = {unit: np.asarray(one, dtype=float) for unit, one in draws.items()}
     return {unit: one for unit, one in arrays.items() if verdict != "none" and not np.isnan(one).all()}

@@ -69,31 +69,34 @@ def pairs(option: str, value: Any, example: str) -> dict[str, Any]:
         return {}
     text = str(value).strip().removeprefix("{").removesuffix("}")
     sign = "=" if "=" in text else ":"
-    parts = [re.split(f"{sign}+", part, maxsplit=1) for part in re.split(f";|,(?=[^,;]*{sign})", text) if part.strip()]
+    parts = [
+        re.split(f"{sign}+", part, maxsplit=1)
+        for part in re.split(";" if ";" in text else f",(?=[^,]*{sign})", text)
+        if part.strip()
+    ]
     found = {part[0].strip(" '\""): part[-1].strip(" '\"") for part in parts}
     if any(len(part) != 2 for part in parts) or len(found) < len(parts) or "" in found:
         raise InputError(f"{option} cannot be {value!r}. Write it like {example!r}, each name once.", options=[option])
     return found
 
 
+def rules(where: Any) -> dict[str, Any]:
+    """The values to keep in each column. A column that ends in '!' has those to leave out."""
+    return pairs("where", where, "species=alga; year=2021")
+
+
 def date_order(dayfirst: Any, order: Any = None) -> str | None:
     """Which of day, month and year comes first in a date, if the user has said."""
     if given(order):
         return one_of("date_order", str(order).strip().lower(), ORDERS)
-    if dayfirst in ORDERS:
-        return str(dayfirst)
     return None if not given(dayfirst) else "day" if flag("dayfirst", dayfirst) else "month"
 
 
 def record(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that were given, as plain JSON values."""
-
-    def simple(value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return {str(key): simple(one) for key, one in value.items()}
-        if isinstance(value, Iterable) and not isinstance(value, str):
-            return [simple(one) for one in value]
-        return json.loads(json.dumps(value.item() if hasattr(value, "item") else value, default=str))
-
-    chosen = {key: value for key, value in options.items() if given(value) and key != "source"}
-    return {key: simple(value) for key, value in chosen.items() if value is not False or key == "dayfirst"}
+    chosen = {
+        key: value for key, value in options.items() if given(value) and (value is not False or key == "dayfirst")
+    }
+    return dict(
+        json.loads(json.dumps(chosen, default=lambda one: one.tolist() if hasattr(one, "tolist") else str(one)))
+    )

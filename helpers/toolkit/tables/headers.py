@@ -1,184 +1,175 @@
 """Where a table starts, and which of its columns a name or a position means."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 from statistics import median_high
+from typing import Any
 
-from helpers.errors import InputError
+from helpers.errors import InputError, WayOut
 from helpers.toolkit.tables import arguments
-from helpers.toolkit.tables.layouts import SPACES, Layout
-from helpers.toolkit.tables.spelling import DATED, is_unit, is_value, listed, plain
+from helpers.toolkit.tables.spelling import DATED, MISSING, is_unit, is_value, listed, plain, split_unit
 
-__all__ = ["listed"]
-Head = Sequence[list[str]]  # the first rows of a file
-TIME_FORMAT = re.compile(r"utc|gmt|.*\b(?:yyyy|hh:mm)\b.*", re.I)
+Head = Sequence[list[str]]  # the first rows of a file, as text
+FACTS = ("#row", "#hidden", "#table")  # can be named like columns: a row's number, 'yes' or 'no', and its table's title
+TIME_FORMAT = re.compile(r"utc|gmt|.*\b(?:yyyy|hh:mm)\b.*", re.IGNORECASE)
 PROCESSING = {"", "smp", "avg", "tot", "min", "max", "std"}  # a logger's line under its units
 
 
-@dataclass
+@dataclass(frozen=True)
 class Header:
-    names: list[str]
-    rows: range  # its place in the head, any row of units included; empty if the data come first
-    units: list[str] = field(default_factory=list)
-    note: str = ""  # on how the names were put above their columns
+    """The columns' names and units, and the places of their rows in the head. With no header, it has no rows."""
 
-    def label(self, place: int) -> str:
-        """A column's name, with its unit from the row of units."""
-        name = self.names[place] or f"#{place + 1}"
-        unit = self.units[place].strip("()[]") if place < len(self.units) else ""
-        return f"{name} ({unit})" if unit and unit != self.names[place] else name
+    names: Sequence[str]
+    rows: range
+    units: Sequence[str] = ()
 
-    def keys(self) -> dict[str, int]:
-        """For each column that has a name, text that finds it and no other."""
-        if not self.rows:
-            return {f"#{place + 1}": place for place in range(len(self.names))}
-        return {
-            name if self.names.count(name) == 1 else f"{name} #{place + 1}": place
-            for place, name in enumerate(self.names)
-            if name
-        }
+    @property
+    def labels(self) -> list[str]:
+        """For each column, text that finds it and no other. It has any unit from the row of units."""
+        labels = []
+        for place, (name, unit) in enumerate(zip(self.names, [*self.units, *[""] * len(self.names)], strict=False), 1):
+            label = f"{name} ({unit.strip('()[]')})" if name and unit not in ("", name) else name
+            is_unique = name and self.names.count(name) == 1 and name not in FACTS
+            labels.append(label if is_unique else f"{label} #{place}".strip())
+        return labels
 
-    def place(self, file: str, column: str) -> int:
-        found = matches(column, self.names) if self.rows else []
-        if not found and 0 < position(column) <= len(self.names):
-            return position(column) - 1
-        if len(found) == 1:
-            return found[0]
-        problem = "more than one column" if found else "no column"
-        hint = f" Choose one by its position, such as '#{found[0] + 1}'." if found else ""
-        raise InputError(f"{file} has {problem} called {column!r}. Its columns are: {listed(self.names)}.{hint}")
+    def places(self, name: str) -> list[int]:
+        """The columns called `name`; or else so called with a unit added, as in 'Cover (%)'; or else in that place."""
+        target = plain(name)
+        names = [plain(one) for one in self.names]
+        position = int(name.lstrip("#")) if re.fullmatch(r"#[1-9]\d{0,4}|[1-9]\d?", name) else 0
+        return (
+            [place for place, one in enumerate(self.names) if one == name]
+            or [place for place, one in enumerate(self.labels) if target in (names[place], plain(one))]
+            or [place for place, one in enumerate(names) if re.match(re.escape(target) + r"( ?[(\[%]|, )", one)]
+            or [place for place in range(len(names)) if place + 1 == position]
+        )
 
+    def split(self, option: Any) -> list[str]:
+        """The names in an option, which may be one, a list, 'Date, Time' or 'Q1 to Q4'. A comma may be part of one."""
+        if isinstance(option, str) and self.places(option):
+            return [option]
+        ends = [self.places(end.strip()) for end in str(option).split(" to ")]
+        if len(ends) == 2 and all(ends):
+            first, last = sorted([ends[0][0], ends[1][0]])
+            return self.labels[first : last + 1]
+        return arguments.several(option)
 
-def filled(cells: Sequence[str]) -> int:
-    return sum(map(bool, cells))
+    def lacks(self, wanted: Mapping[str, Any]) -> list[str]:
+        """The names in these options that it does not have."""
+        return [name for one in wanted.values() for name in self.split(one) if not (name in FACTS or self.places(name))]
 
-
-def position(column: str) -> int:
-    """The place, from 1, that '3' or '#3' may stand for; otherwise 0."""
-    return int(column.lstrip("#")) if re.fullmatch(r"#[1-9]\d{0,4}|[1-9]\d?", column) else 0
-
-
-def matches(name: str, names: Sequence[str]) -> list[int]:
-    """Columns called `name`; failing that, spelling the same number, or with a unit added, as in 'Cover (%)'."""
-    target = plain(name)
-    cells = [plain(cell) for cell in names]
-    value = arguments.number(name)
-    if not any(target[:1] == cell[:1] for cell in cells) and value is None:
-        return []
-    return (
-        [place for place, cell in enumerate(names) if cell == name]
-        or [place for place, cell in enumerate(cells) if target in (cell, f"{cell} #{place + 1}")]
-        or [place for place, cell in enumerate(cells) if value is not None and arguments.number(cell) == value]
-        or [place for place, cell in enumerate(cells) if re.match(re.escape(target) + r"( ?[(\[%]|, )", cell)]
-    )
-
-
-def find(head: Head, wanted: Sequence[str]) -> Header | None:
-    """The first row that holds the wanted names. With no names to look for, the first that is as full as most."""
-    if named := [column for column in wanted if not position(column)]:
-        row = next((row for row, cells in enumerate(head) if all(matches(name, cells) for name in named)), None)
-        return _of_two_rows(head, named) if row is None else _with_units(head, row)
-    if not (sizes := [size for cells in head if (size := filled(cells))]):
-        return None
-    usual = median_high(sizes)
-    # R and pandas leave the first cell of the header blank.
-    row = next(row for row, cells in enumerate(head) if filled(cells) >= usual or filled(cells[1:]) == usual - 1 > 0)
-    named_so = wanted and all(matches(column, head[row]) for column in wanted)
-    if not _is_data(head[row], head[row + 1 :]) or (named_so and not any(map(DATED.search, head[row]))):
-        return _with_units(head, row)
-    above = [cells for cells in head[:row] if filled(cells) > 1 and len(cells) >= usual]
-    names = [" ".join(filter(None, parts[1:])) for parts in zip_longest(head[row], *above[-2:], fillvalue="")]
-    return Header(names, range(row, row))
+    def columns(self, file: str, option: str, value: Any) -> list[str]:
+        """The labels of the columns that an option names."""
+        labels = []
+        for name in self.split(value):
+            found = [name] if name in FACTS else [self.labels[place] for place in self.places(name)]
+            if len(found) > 1:
+                ways = [WayOut(f"It is {label!r}", {option: label}) for label in found if name == value]
+                raise InputError(f"{file} has more than one column called {name!r}: {listed(found)}.", ways_out=ways)
+            if not found:
+                cause = f"{file} has no column called {name!r}. Its columns are: {listed(self.labels)}."
+                raise InputError(cause, options=[option, "header_row"])
+            labels += found
+        return labels
 
 
-def _of_two_rows(head: Head, wanted: Sequence[str]) -> Header | None:
-    """A header whose names are in two rows. A column answers to the lower one, to the upper one, or to both."""
+def find(head: Head, wanted: Mapping[str, Any]) -> Header | None:
+    """The first row, or pair of rows, that has the wanted names. If only positions are wanted, the likeliest row."""
+    if not Header([""] * 99, range(0)).lacks(wanted):
+        return likeliest(head)
+    for row, cells in enumerate(head):
+        if not Header(cells, range(0)).lacks(wanted):
+            return at_row(head, row)
     for row, (upper, lower) in enumerate(pairwise(head)):
-        if not (filled(upper) and filled(lower)) or any(map(is_value, upper + lower)):
-            continue
-        names = []
-        spanning = ""  # a name in the upper row also stands over the blank cells to its right
-        for top, bottom in zip_longest(upper, lower, fillvalue=""):
-            spanning = top or spanning
-            both = f"{spanning} {bottom}".strip() if bottom else top
-            asked_for = (one for one in (bottom, both, top) if one and any(matches(name, [one]) for name in wanted))
-            names.append(next(asked_for, both))
-        if all(matches(name, names) for name in wanted):
-            return Header(names, range(row, row + 2))
-    return None
+        if not any(map(is_value, upper + lower)):
+            header = Header(_names_of_two_rows(upper, lower, wanted), range(row, row + 2))
+            if not header.lacks(wanted):
+                return header
+    with_units = likeliest(head)  # a name may include its unit from the row below
+    return with_units if with_units and not with_units.lacks(wanted) else None
 
 
-def aligned(header: Header, head: Head, layout: Layout) -> Header:
-    """The header of a text file, with a name put in where the rows are known to have a cell more than it has."""
-    if layout.name == SPACES:  # a unit in brackets belongs to the name before it
-        header = replace(header, names=re.sub(r"\t[(\[][^)\]]*", _with_spaces, "\t".join(header.names)).split("\t"))
-    data = [cells for cells in head[header.rows.stop :] if filled(cells)]
+def _names_of_two_rows(upper: list[str], lower: list[str], wanted: Mapping[str, Any]) -> list[str]:
+    """A column answers to its lower name, its upper one, or both. An upper name also spans the blanks to its right."""
+    asked = [name for option in wanted.values() for name in arguments.several(option)]
+    names = []
+    spanning = ""
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        spanning = top or spanning
+        both = f"{spanning} {bottom}".strip() if bottom else top
+        answering = (one for one in (bottom, both, top) if any(map(Header([one], range(0)).places, asked)))
+        names.append(next(answering, both))
+    return names
+
+
+def likeliest(head: Head) -> Header | None:
+    """Of the rows above the data, the last that has the most words over columns of values."""
+    if not head:
+        return None
+    usual = median_high(sum(map(bool, cells)) for cells in head)
+    full = [row for row, cells in enumerate(head) if sum(map(bool, cells)) >= min(usual, max(usual - 1, 2))]
+    columns = list(zip_longest(*(head[row] for row in full), fillvalue=""))
+    numeric = {
+        place for place, cells in enumerate(columns) if 2 * sum(map(is_value, cells)) >= sum(map(bool, cells)) > 1
+    }
+    if not numeric:
+        return at_row(head, full[0])
+    words: dict[int, int] = {}
+    for row in full:
+        over_values = [cell for place, cell in enumerate(head[row]) if place in numeric and cell.lower() not in MISSING]
+        if over_values and all(map(is_value, over_values)):
+            if not any(words.values()) and _has_a_word_of_its_own(head, row):
+                return at_row(head, row)  # the names are numbers, such as years
+            break
+        if not any(row in at_row(head, above).rows for above in words):
+            words[row] = sum(not is_value(cell) for cell in over_values)
+    if not any(words.values()):
+        return Header([""] * len(head[row]), range(row, row))
+    return at_row(head, max(reversed(words), key=words.__getitem__))
+
+
+def _has_a_word_of_its_own(head: Head, row: int) -> bool:
+    """Whether a row has text, as in 'site', above a column of other text that recurs or is numbered, as in 'S1'."""
+    for top, *below in zip_longest(*head[row:], fillvalue=""):
+        stems = [re.sub(r"\d+", "", cell) for cell in below]
+        if top and not is_value(top) and re.sub(r"\d+", "", top) not in stems and len(set(stems)) < len(stems):
+            return True
+    return False
+
+
+def at_row(head: Head, row: int) -> Header:
+    """The header in this row, with any row of units: one that has no values, and a unit above a column of values."""
+    units, *below = head[row + 1 : row + 7] or [[]]
+    numeric = {place for cells in below for place, cell in enumerate(cells) if is_value(cell)}
+    over_values = [cell for place, cell in enumerate(units) if place in numeric and cell]
+    stated = [cell for cell in over_values if is_unit(cell) or TIME_FORMAT.fullmatch(cell)]
+    has_names = any(split_unit(cell)[1] for cell in units) or 3 * len(stated) <= len(over_values) - 1
+    if not stated or has_names or any(is_value(cell) and cell != "1" for cell in units):  # '1' is a fraction's unit
+        return Header(head[row], range(row, row + 1))
+    return Header(head[row], range(row, row + 2 + ({cell.lower() for cell in below[0]} <= PROCESSING)), units)
+
+
+def aligned(header: Header, head: Head) -> Header:
+    """A text file's header, with a name put in where every row has a cell more: R's row names, or a time of day."""
+    data = head[header.rows.stop :]
     named = max((place + 1 for place, name in enumerate(header.names) if name), default=0)
-    if not (named and data) or any(len(cells) <= named for cells in data) or not any(cells[named] for cells in data):
+    if not (named and data) or not all(any(cells[named : named + 1]) for cells in data):
         return header
-    if clock := _unnamed_clock(header.names, data[0]):
-        return _with_name(header, clock, "time of day", f"Column {clock + 1} has no name, and holds the time of day.")
-    is_one_short = all(len(cells) == len(header.names) + 1 for cells in data)
-    is_quoted = f'"{header.names[0]}"{layout.name}' in layout.start
-    if is_one_short and _are_row_names(data, layout.name, is_quoted):
-        return _with_name(header, 0, "", "The first column has no name, and was taken for R's row names.")
-    return header
-
-
-def _with_spaces(match: re.Match[str]) -> str:
-    return match[0].replace("\t", " ")
-
-
-def _with_name(header: Header, place: int, name: str, note: str) -> Header:
-    names = [*header.names[:place], name, *header.names[place:]]
-    units = [*header.units[:place], "", *header.units[place:]]
-    return replace(header, names=names if header.names[-1] else names[:-1], units=units, note=note)
-
-
-def _unnamed_clock(names: list[str], cells: list[str]) -> int:
-    """The place of a time of day that shares one name with the date before it, as in 'Date and Time'; otherwise 0."""
-    for place in range(1, min(len(cells), len(names) + 1)):
-        is_clock = re.match(r"\d\d?:\d\d", cells[place])
-        has_name = place < len(names) and re.search(r"time|hour|clock|hh", names[place], re.I)
-        if is_clock and DATED.search(cells[place - 1]) and not has_name:
-            return place
-    return 0
-
-
-def _are_row_names(data: Head, delimiter: str, is_quoted: bool) -> bool:
-    """R quotes its names by default. Without quotes, only 1, 2, 3 will do, and not where 1,5 may be a number."""
+    clocks = [
+        place
+        for place, (before, cell) in enumerate(pairwise(data[0]), 1)
+        if DATED.search(before) and re.match(r"\d\d?:\d\d", cell)
+        if not re.search(r"(?i)time|hour|clock|hh", "".join(header.names[place : place + 1]))
+    ]
     first = [cells[0] for cells in data]
-    if is_quoted:
-        return len(set(first)) == len(first) > 1 and all(cell.isdigit() or not is_value(cell) for cell in first)
-    has_points = any(re.fullmatch(r"-?\d*\.\d+", cell) for cells in data for cell in cells)
-    is_count = len(first) > 2 and first == [str(row + 1) for row in range(len(first))]
-    return is_count and (delimiter != "," or has_points)
-
-
-def _is_data(cells: list[str], below: Head) -> bool:
-    """Whether a row holds values, and any text in it is like the text under it."""
-    under = next((row for row in below if filled(row)), [])
-    pairs = [(cell, other) for cell, other in zip(cells, under, strict=False) if cell and other]
-    if any(DATED.search(cell) and DATED.search(other) for cell, other in pairs):
-        return True
-    alike = all(is_value(cell) or re.sub(r"\d+", "", cell) == re.sub(r"\d+", "", other) for cell, other in pairs)
-    return alike and any(map(is_value, cells))
-
-
-def _with_units(head: Head, row: int) -> Header:
-    """Takes in a row of units: one with no values, and with a unit above a column of values."""
-    header = Header(head[row], range(row, row + 1))
-    below = [place for place in range(row + 1, len(head)) if filled(head[place])]
-    if not below:
+    # In 'light,cover' over '1,10,5' the extra cell may come from a decimal comma.
+    has_no_stray_comma = any("." in cell or not is_value(cell) for cells in data for cell in cells[1:])
+    are_row_names = len(set(first)) == len(first) > 1 and all(map(str.isdigit, first)) and has_no_stray_comma
+    if not clocks and not (are_row_names and "" not in header.names[:named]):
         return header
-    units = head[below[0]]
-    numeric = {place for later in below[1:6] for place, cell in enumerate(head[later]) if is_value(cell)}
-    stated = [cell for place, cell in enumerate(units) if place in numeric]
-    if any(is_value(cell) and cell != "1" for cell in units):  # '1' is the unit of a fraction
-        return header
-    if not any(is_unit(cell) or TIME_FORMAT.fullmatch(cell) for cell in stated):
-        return header
-    last = below[1] if {cell.lower() for cell in head[below[1]]} <= PROCESSING else below[0]
-    return Header(head[row], range(row, last + 1), units)
+    place, name = (clocks[0], "time of day") if clocks else (0, "")
+    names = [*header.names[:place], name, *header.names[place:named]]
+    return replace(header, names=names, units=[*header.units[:place], "", *header.units[place:]])

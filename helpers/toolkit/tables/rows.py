@@ -1,195 +1,145 @@
 """Which rows are data: those that the user picks, less the notes and the rows of totals among them."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
-from itertools import compress
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from helpers.errors import InputError
-from helpers.support.arrays import Indices, Mask
-from helpers.support.messages import Message
+from helpers.errors import WayOut
+from helpers.support.arrays import Mask
 from helpers.toolkit.tables import arguments
-from helpers.toolkit.tables.headers import listed
-from helpers.toolkit.tables.markup import UNCALCULATED
-from helpers.toolkit.tables.opening import read_table
-from helpers.toolkit.tables.spelling import MISSING, is_value, plain, text
-from helpers.toolkit.tables.table import HIDDEN, TABLE, Source, Table, distinct, first_rows
+from helpers.toolkit.tables.opening import open_table
+from helpers.toolkit.tables.spelling import MISSING, is_value, listed, plain, text
+from helpers.toolkit.tables.table import Source, Table, first_rows
+from helpers.toolkit.tables.workbooks import UNCALCULATED
 
-FOREIGN = r"mittelwert|durchschnitt|summe|gesamt|moyenne|somme|promedio|gemiddelde?|totale|totaal"
+DITTO = ('"', "''", "”", "“", "″", "〃")
 TOTAL = (
-    r"(?:grand |sub.?|site |overall )?(?:totals?|means?|averages?|avg|sum)|median|st(?:d|andard)?\.? ?(?:dev|err)\w*|"
-    + FOREIGN
+    r"(?:grand |sub.?|overall )?(?:totals?|means?|averages?|avg|sum)|median|st(?:d|andard)?\.? ?(?:dev|err)\w*"
+    r"|mittelwert|durchschnitt|summe|gesamt|moyenne|promedio|gemiddelde?|totale|totaal"
 )
 SPREAD = r"s\.?[de]\.?m?|std|var|variance|cv|min|max|minimum|maximum|n|count"  # also initials and compass points
 PROSE = re.compile(r"\S+ \S+ \S|:|^[#*†`]|^(notes?|source|comments?|remarks?|key|legend)\b", re.IGNORECASE)
 MOST_FOOTNOTES = 100  # rows
-ORDINARY = {"average", "avg", "sum"}  # also a rating of visibility, and a season
 
 
-def read_rows(
-    source: Source,
-    columns: Iterable[Any],
-    time: Any,
-    where: Any,
-    missing: Any,
-    sheet: Any,
-    encoding: Any,
-    wide: Any = None,
-) -> Table:
-    """The table that every reader starts from."""
-    rules = arguments.pairs("where", where, "species=alga; year=2021")
-    table = read_table(source, [*columns, *(key.rstrip("! ") for key in rules)], sheet, encoding, time=time, wide=wide)
-    table.missing = arguments.several(missing)
-    table.where = {
-        key: one if isinstance(one, str) else ", ".join(arguments.several(one)) for key, one in rules.items()
-    }
-    table = _without_footnotes(table)
-    for key, value in rules.items():
-        table = _pick(table, key.rstrip("! "), value, opposite=key.endswith("!"))
-    _warn_of_hidden_rows(table)
-    _warn_of_stacked_tables(table)
-    for column in table.cells if table.sheet else ():
-        table.refuse(
-            (table.cells[column] == UNCALCULATED).to_numpy(),
-            column,
-            "was never calculated, so the file holds no value for it. Open the workbook in a spreadsheet, and save it.",
+def read_rows(source: Source, wanted: Mapping[str, Any], options: Mapping[str, Any]) -> Table:
+    """The table that every reader starts from. The arguments are those of `open_table`, and `where` counts too."""
+    rules = arguments.rules(options.get("where"))
+    table = open_table(source, {**wanted, "where": [key.rstrip("! ") for key in rules]}, options)
+    used = [column for option, columns in table.columns.items() if option != "ignore" for column in columns]
+    table = _without_footnotes(table, used)
+    for column in used:
+        _fill_dittos(table, column)
+    table.unpicked = table.cells
+    for column, (key, value) in zip(table.columns.get("where", ()), rules.items(), strict=True):
+        table = _pick(table, column, value, opposite=key.endswith("!"))
+    for column in used if table.sheet else ():
+        cause = (
+            "was never calculated, so the file holds no value for it. Open the workbook in a spreadsheet, and save it."
         )
-    return _without_summaries(table)
+        table.refuse(table.cells[column] == UNCALCULATED, column, cause)
+    _ask_about_hidden_rows(table)
+    _ask_about_stacked_tables(table)
+    return _without_summaries(table, used)
 
 
-def _without_footnotes(table: Table) -> Table:
-    """Leave out the last rows, if they are words and have no number in any wanted column."""
-    tail = [[text(cell) for cell in row] for row in table.cells.tail(MOST_FOOTNOTES).to_numpy(object)]
-    others = [[text(cell) for cell in row] for row in table.unused.tail(MOST_FOOTNOTES).to_numpy(object)]
-    wordy = []
-    while tail and not any(cell[:1].isdigit() or is_value(cell) for cell in tail[-1]):
-        wordy.append(tail.pop() + others.pop())
-    if not tail:
+def _without_footnotes(table: Table, used: list[str]) -> Table:
+    """Leave out the last rows, from the first of them that is prose and has no number in any wanted column."""
+    tail = table.cells.tail(MOST_FOOTNOTES).map(text)
+    has_number = tail[used].map(lambda cell: cell[:1].isdigit() or is_value(cell) or cell == UNCALCULATED).any(axis=1)
+    counts = tail.stack().value_counts()
+    is_prose = tail.map(lambda cell: counts[cell] == 1 and bool(PROSE.search(cell)))
+    is_note = is_prose.any(axis=1) & (is_prose | (tail == ""))[used].all(axis=1)
+    first = np.flatnonzero(is_note & ~has_number[::-1].cummax()[::-1])
+    if not has_number.any() or not len(first):
         return table
-    # The notes start at the first row of prose. A label such as 'Very deep shade' is on other rows too, or has a value.
-    seen = Counter(cell for row in tail + others + wordy for cell in row)
-    numeric = [place for place, cell in enumerate(tail[-1]) if is_value(cell)]
-    for count in range(len(wordy), 0, -1):
-        row = wordy[count - 1]
-        prose = [cell for cell in row if seen[cell] == 1 and PROSE.search(cell)]
-        if prose and all(row[place] in ("", *prose) for place in numeric):
-            rows = first_rows(table.cells.index[-count:])
-            table.notes.append(f"Left out the note under the table ({rows}), with the words {prose[0][:60]!r}.")
-            return table.select(np.arange(len(table.cells) - count))
-    return table
+    count = len(tail) - first[0]
+    table.notes.append(f"Left out the note under the table ({first_rows(tail.index[-count:])}).")
+    return table.select(np.arange(len(table.cells) - count))
 
 
-def _warn_of_hidden_rows(table: Table) -> None:
-    if HIDDEN not in table.unused:
-        return
-    rows = table.cells.index[table.unused.pop(HIDDEN) == "yes"]
-    if len(rows):
-        warning = f"the sheet hides {len(rows):,} of the rows that were read ({first_rows(rows)}). "
-        table.warn(warning + Message("To leave them out, pass {where=}.", where=table.narrowed(HIDDEN, "no")))
-
-
-def _warn_of_stacked_tables(table: Table) -> None:
-    if TABLE not in table.unused:
-        return
-    titles = list(table.unused.pop(TABLE).unique())
-    if len(titles) > 1:
-        warning = f"the header repeats under a new title, and the tables {listed(titles)} were pooled. "
-        table.warn(
-            warning + Message("If they are unlike, pick one with {where=}.", where=table.narrowed(TABLE, titles[0]))
-        )
+def _fill_dittos(table: Table, column: str) -> None:
+    """A ditto mark repeats the cell above."""
+    dittos = table.cells[column].isin(DITTO).to_numpy()
+    if dittos.any():
+        places = np.arange(len(dittos))
+        table.refuse(dittos & (places == 0), column, "is a ditto mark, with nothing above it.")
+        table.cells[column] = table.cells[column].to_numpy()[np.maximum.accumulate(np.where(dittos, 0, places))]
+        table.notes.append(f"Ditto marks in {column!r} were read as the cell above.")
 
 
 def _pick(table: Table, column: str, value: Any, opposite: bool) -> Table:
-    cells, codes = distinct(table.cells[column])
-    alike: list[str] = []  # other spellings, which lost to an exact match
-
-    def equal(wanted: str) -> Mask:
-        """An exact match wins, since AA and Aa are different genotypes."""
-        target = plain(wanted).rstrip(".")
-        amount = arguments.number(wanted)
-        same = [
-            plain(cell).rstrip(".") == target or (amount is not None and arguments.number(cell) == amount)
-            for cell in cells
-        ]
-        if amount is None and wanted in cells:
-            alike.extend(cell for cell in compress(cells, same) if cell != wanted)
-            same = [cell == wanted for cell in cells]
-        return np.array(same)[codes]
-
-    values = [value] if isinstance(value, str) and equal(value).any() else arguments.several(value)
-    found = [equal(one) for one in values]
-    lacking = [one for one, rows in zip(values, found, strict=True) if not rows.any()]
-    if lacking or not values:
-        among = " among the rows picked so far" if any(note.startswith("Kept") for note in table.notes) else ""
-        cause = f"has no {(lacking or [''])[0]!r}{among}. It holds: {listed(cells)}."
-        table.refuse_column(column, cause, "where")
-    keep = np.any(found, axis=0) != opposite
-    rule = f"{table.headers[column]} is {'not ' if opposite else ''}{' or '.join(values)}"
+    """A code is text, so 2.1 is not 2.10. Case counts only where the column has the exact spelling."""
+    cells, _ = table.distinct(column)
+    names = [value] if isinstance(value, str) and value in cells else arguments.several(value)
+    chosen = []
+    for name in names or [""]:
+        alike = [cell for cell in cells if plain(cell) == plain(name)]
+        equal = [cell for cell in cells if arguments.number(cell) == arguments.number(name) is not None]
+        if not alike and not isinstance(value, str) and len(equal) == 1:  # it was given as a number
+            alike = equal
+        if not alike:
+            ways = [WayOut(f"Keep {cell!r}", {"where": f"{column}={cell}"}) for cell in equal if not opposite]
+            table.ask(f"column {column!r} has no {name!r}. It holds: {listed(cells)}.", *ways, options=["where"])
+        chosen += [name] if name in cells else alike
+    keep = table.holds(column, chosen) != opposite
+    rule = f"{column} is {'not ' * opposite}{' or '.join(chosen)}"
     if not keep.any():
-        raise InputError(f"{table.name} has no row where {rule}.", options=["where"])
-    if unmatched := [cell for cell in dict.fromkeys(alike) if cell not in values]:
-        both = table.narrowed(column + "!" * opposite, ", ".join(unmatched if opposite else [*values, *unmatched]))
-        warning = f"{listed(unmatched)} in {table.headers[column]!r} did not count as {listed(values)}. "
-        table.warn(warning + Message("If they are the same, pass {where=}.", where=both))
-    others = distinct(table.cells[column][~keep])[0]
-    rest = f", and not {listed(others[:6])}{' or others' if others[6:] else ''}" if any(others) and not opposite else ""
+        table.ask(f"there is no row where {rule}.", options=["where"])
+    others = [] if opposite else [cell for cell in cells if cell and cell not in chosen]
+    rest = f", and not {listed(others[:6])}{' or others' * bool(others[6:])}" if others else ""
     table.notes.append(f"Kept the {keep.sum():,} of {len(keep):,} rows where {rule}{rest}.")
-    picked = table.select(keep)
-    picked.before_picking = table.before_picking | {table.headers[column]: table.cells}
-    return picked
+    if unmatched := [cell for cell in others if plain(cell) in map(plain, chosen)]:
+        table.warn(f"{listed(unmatched)} in {column!r} did not count as {listed(chosen)}. If the same, list them too.")
+    return table.select(keep)
 
 
-def _without_summaries(table: Table) -> Table:
-    """Among numbers, codes or blanks, 'Mean' marks a summary. Among names it may be a name, so the user decides."""
-    used = {table.headers[column]: table.cells[column] for column in table.cells}
+def _ask_about_hidden_rows(table: Table) -> None:
+    if "#hidden" in table.unused and len(rows := table.cells.index[table.cells["#hidden"] == "yes"]):
+        states = table.distinct("#hidden")[0]
+        table.ask(
+            f"the sheet hides or filters out {len(rows):,} rows ({first_rows(rows)}). Are they part of the data?",
+            table.picking("Leave them out", "#hidden", "no"),
+            table.picking("Read them too", "#hidden", *states),
+        )
+
+
+def _ask_about_stacked_tables(table: Table) -> None:
+    if "#table" in table.unused and len(titles := table.distinct("#table")[0]) > 1:
+        ways = [table.picking(f"Read only {title!r}", "#table", title) for title in titles[:6]]
+        compare = [WayOut("Compare them", {"group": "#table"})] if "response" in table.columns else []
+        together = table.picking("Read them as one", "#table", *titles)
+        table.ask(f"it holds several tables, one under another: {listed(titles)}.", *ways, *compare, together)
+
+
+def _without_summaries(table: Table, used: list[str]) -> Table:
+    """Among numbers or codes, 'Mean' marks a summary. Among names or blanks it may not, so the user decides."""
     summaries = np.zeros(len(table.cells), dtype=bool)
-    for header, column in [*used.items(), *table.unused.items()]:
-        if pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_any_dtype(column):
+    for column in table.cells:
+        spellings = " ".join(cell for cell in table.cells[column].unique() if type(cell) is str).lower()
+        if not re.search(TOTAL, " ".join(set(re.findall(r"[a-z][a-z. ]+", spellings)))):
             continue
-        spellings = "\n".join(cell for cell in pd.unique(column).tolist() if isinstance(cell, str))
-        if not re.search(TOTAL, " ".join(set(re.findall(r"[a-z][a-z. ]+", spellings.lower())))):
+        marked, is_certain = _summary_rows(table, column)
+        if not 0 < marked.mean() < 0.8:  # a word on nearly every row describes the data
             continue
-        cells, codes = distinct(column)
-        marked, certain = _summary_cells([plain(cell).rstrip(":. ") for cell in cells], np.bincount(codes))
-        rows = marked[codes]
-        if header not in (*used, table.leftmost) and _labels_its_neighbour(table, header, rows):
-            table.notes.append(f"The statistics typed in and beside column {header!r} were not read.")
+        if is_certain:
+            summaries |= marked
             continue
-        if not 0 < rows.mean() < 0.8:  # a word on nearly every row describes the data
-            continue
-        if certain:
-            summaries |= rows
-            continue
-        word = cells[codes[rows.argmax()]]
-        place = f"row {column.index[rows.argmax()]}, column {header!r}: {word!r} looks like a row of totals"
-        remedy = Message("Leave such rows out with {where=}, or rename it.", where=table.narrowed(f"{header}!", word))
-        is_english = not re.fullmatch(FOREIGN, plain(word).rstrip(":. "))  # the Somme is also a river
-        if is_english and (header in (*used, table.leftmost) or plain(word) not in ORDINARY):
-            raise InputError(f"{table.name}, {place}, not data. " + remedy)
-        table.warn(f"{place}, but was kept. " + remedy)
-    if not summaries.any():
-        return table
-    return table.select(table.leave_out(summaries, "they are totals or other summaries, not data"))
+        words = list(dict.fromkeys(map(text, table.cells[column][marked])))
+        is_a_rating = column not in (*used, table.cells.columns[0]) and plain(words[0]) in ("average", "avg", "sum")
+        if not is_a_rating and not table.is_settled(column):
+            ways = [table.picking("Leave such rows out", f"{column}!", *words)]
+            ways += [table.adding("They are data", "ignore", column)] if "response" in table.columns else []
+            table.refuse(marked, column, "looks like a row of totals, and not data.", *ways)
+    return table.select(table.leave_out(summaries, "they are totals or other summaries")) if summaries.any() else table
 
 
-def _labels_its_neighbour(table: Table, header: str, rows: Mask) -> bool:
-    """Whether words such as 'Mean' label numbers in the next column, which is otherwise empty, and not their rows."""
-    place = list(table.unused).index(header) + 1
-    if place == table.unused.shape[1] or not rows.any():
-        return False
-    labels, label_codes = distinct(table.unused.iloc[:, place - 1])
-    cells, codes = distinct(table.unused.iloc[:, place])
-    labelled = np.array([bool(label) for label in labels])[label_codes]
-    numeric = np.array([is_value(cell) for cell in cells])[codes]
-    return bool(numeric[rows].all() and not labelled.all() and not numeric[~labelled].any())
-
-
-def _summary_cells(cells: list[str], counts: Indices) -> tuple[Mask, bool]:
-    """Which of a column's distinct cells name a summary, and whether the rest of the column makes that certain."""
+def _summary_rows(table: Table, column: str) -> tuple[Mask, bool]:
+    """Which rows a column names as summaries, and whether the rest of it makes that certain."""
+    texts, rows = table.distinct(column)
+    cells = [plain(cell).rstrip(":. ") for cell in texts]
 
     def having(pattern: str) -> Mask:
         return np.array([bool(re.fullmatch(pattern, cell)) for cell in cells])
@@ -197,13 +147,9 @@ def _summary_cells(cells: list[str], counts: Indices) -> tuple[Mask, bool]:
     total = having(TOTAL)
     spread = having(SPREAD)
     phrase = having(rf"(?:{TOTAL}) (?:\S+ )?\S+|\S+(?: \S+)? (?:{TOTAL})")  # as in 'S1 mean'
-    blank = np.isin(cells, list(MISSING))
-    rest = ~(total | spread | phrase | blank)
-    coded = rest & having(r".*\d.*|.")
-    names = set(compress(cells, rest))
-    of_a_name = phrase & [re.sub(rf"^(?:{TOTAL}) (?:of )?| (?:{TOTAL})$", "", cell) in names for cell in cells]
-    if of_a_name.any() or counts[coded].sum() > max(4 * counts[rest & ~coded].sum(), counts[blank].sum()):
-        return total | phrase | (spread & (total | phrase).any()), True
-    if blank.any() and not rest.any():
-        return total | (spread & total.any()), True
-    return total, False
+    coded = having(r".*\d.*|.") & ~np.isin(cells, list(MISSING))
+    of_a_name = phrase & np.isin([re.sub(rf"^(?:{TOTAL}) (?:of )?| (?:{TOTAL})$", "", cell) for cell in cells], cells)
+    others = rows[~(total | spread | phrase)[rows]]
+    if of_a_name.any() or coded[others].sum() > 0.8 * len(others):
+        return (total | phrase | (spread & (total | phrase).any()))[rows], True
+    return total[rows], False

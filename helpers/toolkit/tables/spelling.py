@@ -24,6 +24,7 @@ UNIT_WORD = re.compile(
     r"|n|no|number|count|ind|indiv(?:idual)?|cell|shoot|plant|stipe|cfu|rfu|od|ntu|ppm|ppb|ppt|psu|fc|k?cal|gdw|gww|gc"
     r"|dw|ww|fw|afdw|per)s?"
 )
+IN_A_UNIT = r"photons?|quanta|square|c?o2|cover|of samples"  # words that only spell a unit out
 BRACKETS = re.compile(r"\s*(?:\(((?:[^()]|\([^()]*\))+)\)|\[([^\]]+)\])")
 # A species, a plot's code, a depth, a quadrat's size, or a count such as 'n=8'.
 NOT_UNIT = re.compile(r"[A-Z]\. ?[a-z]{3}|[A-Z]\d{1,3}$|[\d.,]+ ?([x×] ?[\d.,]+ ?)?[cm]?m(\b|2)|.*=|[nN] ?:? ?\d+$")
@@ -94,3 +95,12 @@ def split_unit(header: str) -> tuple[str, str]:
         return header, ""
     match = next((one for one in found if one[0].strip(" ()[]") == "%"), found[-1])
     return header[: match.start()] + header[match.end() :], (match[1] or match[2]).strip()
+
+
+def name_in(header: str) -> str:
+    """A header without its unit. If the brackets say more than a unit does, they stay."""
+    name, unit = split_unit(header)
+    says_more = any(
+        not UNIT_WORD.fullmatch(word) for word in re.findall(r"[^\W\d_]+", re.sub(IN_A_UNIT, "", plain(unit)))
+    )
+    return header if says_more else name

@@ -153,7 +153,7 @@ def _dating(design: Design, light: Light | None) -> tuple[Light | None, float, l
     if not design.axis.has_light:
         return None, 1.0, ["There is no date, since depth alone gives no light. Give attenuation=."]
     try:
-        return light, dose_factor(design.obs, warn=False), []
+        return light, dose_factor(design.obs), []
     except InputError as error:  # the threshold stands without a date
         return None, 1.0, ["There is no date. " + error.message]
 

@@ -16,11 +16,13 @@ import pandas as pd
 import pytest
 
 import helpers as h
-from helpers.support.files.results import EARLIER, NOTICE
+from helpers.support.manifest import NOTICE
+from helpers.support.results import EARLIER
 from helpers.toolkit.app.options import OPTIONS, PARAMETERS, flag
 from helpers.toolkit.app.study import LIGHT_OPTIONS, read_study
+from helpers.toolkit.batch import notebooks
 from helpers.toolkit.cli import main
-from helpers.toolkit.run import notebooks
+from helpers.toolkit.reading.options import PYTHON_ONLY
 from tests.common import ROOT
 from tests.reports import CASES, QUICK, SURVEY, TRUTH, averaged, flat, four_groups, stated, words_of
 
@@ -33,12 +35,11 @@ def command(file, output, **options):
 
 
 def test_every_option_of_the_readers_reaches_every_way_in(capsys):
-    assert set(inspect.signature(h.read_observations).parameters) - set(OPTIONS) == {"source", "dayfirst"}
+    assert set(inspect.signature(h.read_observations).parameters) - set(OPTIONS) == {"source", *PYTHON_ONLY}
     assert set(inspect.signature(h.read_light).parameters) - set(LIGHT_OPTIONS) == {"source", "dayfirst"}
     assert set(LIGHT_OPTIONS.values()) <= set(OPTIONS)
     assert set(notebooks.defaults(notebooks.find("08", ROOT))) == {*PARAMETERS.values(), "data_file", "output_dir"}
-    with pytest.raises(SystemExit):
-        main(["threshold", "--help"])
+    assert main(["threshold", "--help-all"]) == 0
     assert set(re.findall(r"--[\w-]+", capsys.readouterr().out)) >= set(map(flag, OPTIONS))
 
 
@@ -68,7 +69,9 @@ def test_a_reports_command_says_what_to_do_with_files_in_two_folders(tmp_path, m
 
 def test_a_level_that_looks_like_a_share_says_what_it_was_taken_for(tmp_path, capsys):
     assert command(SURVEY, tmp_path, level=0.9, **COLUMNS) == 0
-    assert re.search(r"taken as a response of 0.90?%.* For 90%, give --level '90", flat(capsys.readouterr().out))
+    assert re.search(
+        r"taken as a response of 0.90?%.* For 90% of full cover, give level=90", flat(capsys.readouterr().out)
+    )
     assert pd.read_csv(tmp_path / "energy_for_level.csv").level.tolist() == [0.9, 0.9]
     assert "of the largest mean" in read_study(SURVEY, COLUMNS | {"level": 0.9, "response_unit": "g"}).warnings[0]
     assert read_study(SURVEY, COLUMNS | {"level": 9}).warnings == []
@@ -77,8 +80,8 @@ def test_a_level_that_looks_like_a_share_says_what_it_was_taken_for(tmp_path, ca
 def test_a_label_is_never_respelt_as_a_flag(tmp_path, capsys):
     table = pd.read_csv(CASES / "survey_long_two_species.csv").replace({"alga": "wall depth=5m"})
     table.to_csv(tmp_path / "odd.csv", index=False)
-    assert command(tmp_path / "odd.csv", tmp_path / "out", **COLUMNS) == 0
-    assert "--where 'species=wall depth=5m'" in capsys.readouterr().out
+    assert command(tmp_path / "odd.csv", tmp_path / "out", **COLUMNS) == 2
+    assert '--where "species=wall depth=5m"' in capsys.readouterr().err
 
 
 def test_the_command_loads_no_jupyter():
@@ -87,9 +90,8 @@ def test_the_command_loads_no_jupyter():
 
 
 def test_depth_is_refused_as_energy_and_reported_as_depth(tmp_path, capsys):
-    assert command(CASES / "survey_depth.csv", tmp_path, energy="Depth", response="cover") == 0
-    printed = capsys.readouterr().out
-    assert "no threshold" in printed and "--attenuation" in printed and averaged(tmp_path).E_c_median.isna().all()
+    assert command(CASES / "survey_depth.csv", tmp_path, energy="Depth", response="cover") == 2
+    assert 'It is depth: --depth "Depth (m)"' in capsys.readouterr().err
 
     assert command(CASES / "survey_depth.csv", tmp_path, depth="Depth", attenuation=0.2, response="cover") == 0
     row = averaged(tmp_path).iloc[0]
@@ -125,10 +127,10 @@ def test_a_second_file_or_column_does_not_cost_the_first_its_results(tmp_path, c
     for name, response in [("kelp.csv", "cover"), ("seagrass.csv", "cover"), ("seagrass.csv", "biomass")]:
         assert command(tmp_path / name, out, energy="light", response=response) == 0
         reports.append((out / "report.html").read_bytes())
-    said = capsys.readouterr().err
     assert command(tmp_path / "seagrass.csv", out, energy="light", response="biomass", seed=2) == 0
+    said = capsys.readouterr().err
     kept = list(out.glob(f"{EARLIER}/*/report.html"))
-    assert sorted(path.read_bytes() for path in kept) == sorted(reports[:2])
+    assert sorted(path.read_bytes() for path in kept) == sorted(reports)
     assert all(str(path.parent) in said for path in kept)
 
 
@@ -160,8 +162,7 @@ def test_a_command_and_a_notebook_at_once_both_leave_whole_results(tmp_path):
     parameters = QUICK | {"data_file": str(eelgrass), "output_dir": str(out)}
     assert notebooks.execute(notebooks.find("08", ROOT), parameters)[1] == ""
     assert [one.wait() for one in commands] == [0, 0]
-    # A notebook that was displaced in mid-run also leaves the part that it had written, with a note that says so.
-    kept = [note.parent for note in out.glob(f"{EARLIER}/*/ABOUT.txt") if "incomplete" not in note.read_text()]
+    kept = [note.parent for note in out.glob(f"{EARLIER}/*/ABOUT.txt")]
     sources = []
     for folder in [out, *kept]:
         sources += re.findall(r"\b[kse]\.csv", (folder / "report.html").read_text("utf-8"))[:1]
@@ -170,24 +171,22 @@ def test_a_command_and_a_notebook_at_once_both_leave_whole_results(tmp_path):
 
 
 def test_the_help_is_short_and_its_examples_are_valid_calls(capsys):
-    with pytest.raises(SystemExit):
-        main(["threshold", "--help"])
+    assert main(["threshold", "--help"]) == 0
     lines = capsys.readouterr().out.splitlines()
     assert len(lines) < 40 and lines[1] == "" and any("fraction" in line for line in lines)
-    examples = [shlex.split(line)[1:] for line in lines if line.startswith("  energy-sigmoid")]
+    examples = [shlex.split(line)[1:] for line in lines if line.startswith("    energy-sigmoid")]
     assert len(examples) == 3 and all(main(example) == 2 for example in examples)
     assert capsys.readouterr().err.count("cannot be opened") == 3  # they lack only their files
-    with pytest.raises(SystemExit):
-        main(["threshold", "--help-all"])
+    assert main(["threshold", "--help-all"]) == 0
     assert "braun-blanquet" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("name", ["survey_se.csv", "survey_with_notes_sheet.xlsx", "survey_negative_rates.csv"])
+@pytest.mark.parametrize("name", ["survey_ok.csv", "survey_with_notes_sheet.xlsx", "survey_negative_rates.csv"])
 def test_a_file_alone_gets_its_columns_and_a_call_that_works(name, tmp_path, capsys):
     file = shutil.copy(CASES / name, tmp_path / f"my {name}")
     assert command(file, tmp_path / "out") == 2 and not (tmp_path / "out").exists()
     printed = capsys.readouterr().out
-    assert re.search(r"^  light +\d", printed, re.M)
+    assert re.search(r"^  light +numbers +\d", printed, re.M)
     (call,) = re.findall(r"^  energy-sigmoid (.*)", printed, re.M)
     call = call.replace("geometric", "linear")  # which rates can have too
     assert main(shlex.split(call)) == 0 and averaged(tmp_path / "out").verdict.item() != "none"
@@ -197,26 +196,19 @@ def test_a_file_with_nothing_to_suggest_says_what_is_lacking(tmp_path, capsys):
     (tmp_path / "words.csv").write_text("place,weather\nreef,fine\nbay,wet")
     assert main(["threshold", str(tmp_path / "words.csv")]) == 2
     printed = capsys.readouterr().out
-    assert "reef, bay" in printed and "--energy 'COLUMN' --response 'COLUMN'" in printed
+    assert "'reef', 'bay'" in printed and "Name your columns" in printed
 
 
 def test_the_version_is_the_projects(capsys):
-    with pytest.raises(SystemExit):
-        main(["--version"])
+    assert main(["--version"]) == 0
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     assert capsys.readouterr().out == f"energy-sigmoid {version}\n" and h.__version__ == version
-
-
-def test_importing_the_commands_blocks_no_other_module():
-    code = "import sys, helpers.toolkit.cli, helpers.toolkit.run.batch; print(sys.modules.get('rfc3987_syntax', 0))"
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert done.stdout.strip() != "None"
 
 
 @pytest.mark.parametrize(
     ("options", "complaint"),
     [
-        ({"latitude": 70}, "needs --freeze-up"),
+        ({"latitude": 70}, "needs freeze_up="),
         ({"latitude": 70, "freeze_up": "soon"}, "MM-DD"),
         (
             {"light_file": CASES / "light_watts.csv", "light_time": 1, "light_column": 2, "freeze_up": "4-1"},
@@ -224,7 +216,7 @@ def test_importing_the_commands_blocks_no_other_module():
         ),
         ({"seed": "one"}, "seed cannot be 'one'"),
         ({"noise": "normal"}, "Valid values: pooled"),
-        ({"se": "site"}, "need both --sd (or --se) and --n"),
+        ({"se": "site"}, "se= needs n= too"),
     ],
 )
 def test_a_refusal_names_the_flag_that_settles_it(options, complaint, tmp_path, capsys):

@@ -121,7 +121,8 @@ def test_verdicts_are_compared_as_groups_are():
 
 
 def test_the_report_of_a_notebook_of_ones_own():
-    text = "# Mine\n\nSee [notes](a.ipynb) on $x^2$.\n\n$$\ny = 1 \\tag{2.1}\n$$\n\n## Answer\n\n42\n\n## Exercises\n\nTry."
+    text = "# Mine\n\nSee [notes](a.ipynb) on $x^2$.\n\n$$\ny = 1 \\tag{2.1}\n$$"
+    text += "\n\n## Answer\n\n42\n\n## Exercises\n\nTry."
     book = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)])
     page = notebook_report(book, "<one>", {"data_file": "a.csv", "scale": 0}, "")
     assert words_of(page).startswith("<one> <one> Answer 42 Parameters data_file a.csv scale 0 Mine See notes")

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import helpers as h
-from tests.field_files import CASES, advised, assert_clean, clean_lines, read, written
+from tests.field_files import CASES, asked, assert_clean, clean_lines, first, read, written
 
 pytestmark = pytest.mark.filterwarnings("ignore::helpers.DataWarning")
 LAKE = {"energy": None, "depth": "depth_ft", "secchi": 1.5, "response": "rake", "site": None}
@@ -22,27 +22,26 @@ def levels(cells, header="treatment", **options):
 
 
 @pytest.mark.parametrize("mark", ["-", ".", "ND", "NA", "n/a", "–", "none", ""])
-def test_dark_rows_that_are_left_out_are_named_first_with_their_remedy(tmp_path, mark):
+def test_dark_rows_that_hold_no_number_are_asked_about(tmp_path, mark):
     path = written(
         tmp_path, [line.removesuffix("0.0") + mark if line.endswith(",0.0") else line for line in clean_lines()]
     )
-    obs = read(path, sheet="a warning that comes earlier")
-    assert "13 rows" in obs.warnings[0] and "darkest" in obs.warnings[0] and obs.source["may_lack_absences"]
-    settled = read(path, **advised(obs.warnings[0]))
+    as_zero, as_missing = asked(read, path, about="the dark end of 'cover'").values()
+    settled = read(path, **as_zero)
     assert_clean(settled)
-    assert settled.warnings == () and "may_lack_absences" not in settled.source and len(settled.source["methods"]) == 1
+    assert settled.warnings == () and len(settled.source["methods"]) == 1
+    assert read(path, **as_missing).n.sum() == 19
 
 
 def test_a_dash_for_absent():
-    assert advised(read("dash_for_absent.csv").warnings[0]) == {"codes": "-=0"}
+    assert first(asked(read, "dash_for_absent.csv")) == {"codes": "-=0"}
     for codes in ("-=0", {"-": 0}, "-=0; <1=0,5", "-=0, tr=0.1", '{"-": 0}'):
         assert_clean(read("dash_for_absent.csv", codes=codes))
 
 
 def test_a_lake_whose_plants_stop_at_three_metres():
     for options in ({}, {"blank_is_zero": True}):
-        obs = read("na_is_absent.csv", **LAKE, **options)
-        assert advised(obs.warnings[0]) == {"codes": "NA=0"} and obs.source["may_lack_absences"]
+        assert first(asked(read, "na_is_absent.csv", **LAKE, **options)) == {"codes": "NA=0"}
     for source in (CASES / "na_is_absent.csv", pd.read_csv(CASES / "na_is_absent.csv")):
         obs = read(source, **LAKE, codes="NA=0")
         assert obs.n.sum() == 168 and obs.depth_at(obs.energy[obs.mean == 0].max()) == pytest.approx(3.35, abs=0.01)
@@ -55,19 +54,19 @@ def test_the_lake_has_its_depth_limit_once_its_absences_are_read():
     assert answer.verdict == "threshold" and 2.5 < shallow < 3.3 < deep < 4.5
 
 
-def test_the_lake_is_not_called_flat_while_its_absences_are_left_out():
-    answer = h.find_threshold(read("na_is_absent.csv", **LAKE), seed=1, warn=False)
-    assert answer.verdict == "unclear" and "darkest" in answer.warnings[0]
+def test_dashes_beyond_a_depth_limit():
+    call = {"depth": "Depth", "response": "Kelp cover"}
+    as_zero = first(asked(h.read_observations, CASES / "dashes_beyond_the_limit.xlsx", **call))
+    obs = h.read_observations(CASES / "dashes_beyond_the_limit.xlsx", **call, **as_zero)
+    assert np.median(h.find_threshold(obs, seed=1, particles=200, warn=False).depth) == pytest.approx(13, abs=1)
 
 
-def test_values_that_go_missing_anywhere_are_seldom_taken_for_absences():
+def test_values_that_go_missing_anywhere_are_simply_left_out():
     rng = np.random.default_rng(1)
     frame = pd.DataFrame({"light": np.repeat(np.arange(1, 9), 5), "cover": rng.uniform(20, 80, 40)})
-    alarms = 0
     for _ in range(60):
         gappy = frame.assign(cover=frame.cover.mask(rng.random(40) < 0.15))
-        alarms += "may_lack_absences" in read(gappy, site=None).source
-    assert alarms <= 3  # the test is one-sided at 2.3%
+        assert read(gappy, site=None).n.sum() == gappy.cover.count()
 
 
 def test_a_survey_with_only_its_brightest_level_left_names_the_marks():
@@ -75,11 +74,13 @@ def test_a_survey_with_only_its_brightest_level_left_names_the_marks():
         column(["-", "-", 40])
 
 
-def test_each_group_is_judged_by_its_own_rows():
+def test_a_question_about_one_group_stops_them_all():
     frame = pd.read_csv(CASES / "dash_for_absent.csv").assign(Fucus=np.linspace(5, 60, 32))
-    groups = h.read_groups(frame, ["cover", "Fucus"], energy="light", response_unit="%")
-    assert groups["cover"].source["may_lack_absences"] and "13 of 32" in groups["cover"].warnings[1]
-    assert "may_lack_absences" not in groups["Fucus"].source and groups["Fucus"].warnings == ()
+    ways = asked(h.read_groups, frame, ["cover", "Fucus"], energy="light", about="column cover: the dark end")
+    assert [obs.n.sum() for obs in h.read_groups(frame, "cover, Fucus", energy="light", **first(ways)).values()] == [
+        32,
+        32,
+    ]
 
 
 def test_a_list_of_finds_has_no_rows_for_absences():
@@ -89,7 +90,8 @@ def test_a_list_of_finds_has_no_rows_for_absences():
     for kelp in (groups["kelp"], read(finds, where="species=kelp")):
         assert kelp.source["may_lack_absences"] and "rows at dimmer places" in kelp.warnings[0]
     assert "may_lack_absences" not in groups["crust"].source
-    assert read(finds.rename(columns={"species": "bay"}), where="bay=kelp").warnings == ()
+    bays = finds.assign(light=finds.light * np.where(finds.species == "kelp", 1.1, 1))
+    assert read(bays, where="species=kelp").warnings == ()
 
 
 def test_a_dot_is_absent_on_the_braun_blanquet_scale():
@@ -100,9 +102,7 @@ def test_a_dot_is_absent_on_the_braun_blanquet_scale():
 
 
 def test_less_than_one_is_asked_for():
-    with pytest.raises(h.InputError, match="row 10.*'<1' is not a number. Give it a value") as caught:
-        read("less_than_one.csv")
-    assert advised(caught.value.message) == {"codes": "<1=0.5"}
+    assert first(asked(read, "less_than_one.csv", about="row 10.*'<1' is not a number")) == {"codes": "<1=0.5"}
     obs = read("less_than_one.csv", codes="<1=0.5")
     assert obs.n.sum() == 32 and obs.mean[2] == 0.25 and "'<1' as 0.5" in obs.source["methods"][0]
 
@@ -114,9 +114,7 @@ def test_codes_stand_among_ordinary_numbers():
 
 
 def test_advice_keeps_the_codes_in_force():
-    with pytest.raises(h.InputError) as caught:
-        column(["-", "<2", "5-25", 60], codes="-=0")
-    assert advised(caught.value.message) == {"codes": "-=0; <2=1; 5-25=15"}
+    assert first(asked(column, ["-", "<2", "5-25", 60], codes="-=0")) == {"codes": "-=0; <2=1; 5-25=15"}
 
 
 def test_an_absence_among_summaries_needs_no_spread():
@@ -145,7 +143,7 @@ def test_two_words_are_zero_and_one(pair):
 
 @pytest.mark.parametrize("cells", [["present", 40, 60], ["A", "D", "A"], ["yes", "no", "maybe"]])
 def test_other_words_are_asked_for(cells):
-    with pytest.raises(h.InputError, match="a value with codes="):
+    with pytest.raises(h.InputError, match="Give a value.*codes="):
         column(cells)
 
 
@@ -153,7 +151,7 @@ def test_labelled_levels():
     light = read("labelled_levels.csv", energy="treatment", site=None)
     assert light.energy.tolist() == [1, 4, 15, 40, 75] and light.energy_unit == "% of surface light"
     deep = read("labelled_levels.csv", energy=None, depth="depth", attenuation=0.2, site=None)
-    assert deep.depth_at(deep.energy) == pytest.approx([7, 5, 3, 1.5, 0.5]) and "midpoints" in deep.notes[1]
+    assert deep.depth_at(deep.energy) == pytest.approx([7, 5, 3, 1.5, 0.5]) and "'0-1 m' as 0.5" in deep.notes[1]
 
 
 def test_labels_give_their_unit():
@@ -171,7 +169,7 @@ def test_labels_with_no_safe_reading_are_asked_for(cells):
 
 
 def test_shade_is_not_light():
-    with pytest.raises(h.InputError) as caught:
-        levels(["30% shade", "90% shade"])
-    assert levels(["30% shade", "90% shade"], **advised(caught.value.message)).energy.tolist() == [10, 70]
-    assert "light falls as shade rises" in levels([30, 90], "Shade (%)").warnings[0]
+    shades = ["30% shade", "90% shade"]
+    assert levels(shades, **first(asked(levels, shades))).energy.tolist() == [10, 70]
+    asked(levels, [30, 90], "Shade (%)", about="light falls as shade rises")
+    assert levels([30, 90], "Shade (%)", energy_codes="30=70; 90=10").energy.tolist() == [10, 70]

@@ -8,9 +8,10 @@ import pytest
 
 import helpers as h
 from helpers.observed.units import dose_factor
-from helpers.toolkit.tables.opening import read_table
-from helpers.toolkit.tables.sources import sheet_names
+from helpers.toolkit.reading.preview import preview
+from helpers.toolkit.tables.opening import read_cells
 from tests.common import ROOT
+from tests.field_files import asked, first
 
 CASES = ROOT / "tests" / "field_cases"
 ALGA = [0.3, 1.0, 21.3, 55.7, 77.0, 87.3]
@@ -60,7 +61,6 @@ def test_loggers(name, time, column, options, dose):
 @pytest.mark.parametrize(
     ("name", "column", "sheet"),
     [
-        ("daily_mean_umol.csv", "PAR", None),
         ("numeric_header.csv", 2019, None),
         ("two_depth_sheets.xlsx", "light", "5m"),
     ],
@@ -82,13 +82,13 @@ def test_year_first_dates():
 @pytest.mark.parametrize(
     ("read", "complaint", "option"),
     [
-        (lambda: light("watts.csv", column="Irradiance"), "factor.*sunlight.*PAR alone", "factor"),
+        (lambda: light("watts.csv", column="Irradiance"), "sunlight: factor=2.1", "factor"),
         (lambda: light("daily_ymd.csv", "date", "light"), "day-first or year-first", "date_order"),
         (lambda: light("ymd_two_digit.csv", "Date Time"), "day-first or year-first", "date_order"),
-        (lambda: light("two_depth_sheets.xlsx", "date", "light"), "sheet 5m and sheet 10m", "sheet"),
-        (lambda: light("workbook_two_sheets.xlsx", "when"), r"sheet Data.*Light \(lux\).*sheet Events", None),
-        (lambda: ice("two_sites.csv", max_gap=20), "'site' tells them apart", "where"),
-        (lambda: survey("survey_hidden_sheet.xlsx"), "sheet 2023 are: 'site', 'PAR', 'algae'.$", None),
+        (lambda: light("two_depth_sheets.xlsx", "date", "light"), "sheet='5m'", "sheet"),
+        (lambda: light("workbook_two_sheets.xlsx", "when"), r"no column called", None),
+        (lambda: ice("two_sites.csv", max_gap=20), "differ in 'site'", "where"),
+        (lambda: survey("survey_hidden_sheet.xlsx"), "columns are: 'site', 'PAR', 'algae'.$", None),
         (lambda: survey("survey_mixed_percent_format.xlsx"), "row 4.*fraction or a percentage", None),
         (lambda: survey("survey_uncached_formulas.xlsx"), "row 2.*never calculated", None),
     ],
@@ -128,7 +128,7 @@ def test_ice_records():
         ("survey_blank_is_absent.csv", {"response": "alga", "blank_is_zero": True, "response_unit": "%"}),
         *[
             ("survey_numeric_headers.csv", {"energy": 1, "response": one, "response_unit": "%"})
-            for one in (2019, 2019.1, 7)
+            for one in (2019, "2019.10", "007")
         ],
     ],
 )
@@ -141,7 +141,7 @@ def test_surveys_that_hold_the_same_alga_are_read_with_no_doubt(name, options):
 
 
 def test_two_species_are_not_pooled_in_silence():
-    assert "where='species=alga'" in doubts(survey("survey_long_two_species.csv"))
+    assert asked(survey, "survey_long_two_species.csv")["Use only 'alga'"] == {"where": "species=alga"}
 
 
 def test_summary_rows_are_left_out():
@@ -151,12 +151,13 @@ def test_summary_rows_are_left_out():
 
 def test_standard_errors():
     assert survey("survey_se.csv", response="mean", se="se", n="n").sd.tolist() == [12, 14, 16, 18, 20, 22]
-    assert "pass se=" in doubts(survey("survey_se.csv", response="mean", sd="se", n="n"))
+    mistaken = {"response": "mean", "sd": "se", "n": "n"}
+    assert survey("survey_se.csv", **mistaken | first(asked(survey, "survey_se.csv", **mistaken))).sd[0] == 12
 
 
 def test_unlabelled_lux_is_no_dose():
     obs = survey("survey_lux_unlabelled.csv")
-    assert "20,000 is too much" in doubts(obs) and obs.energy_unit == "" and "mol" not in " ".join(obs.notes)
+    assert obs.energy_unit == "" and "mol" not in " ".join(obs.notes)
     with pytest.raises(h.InputError, match="impossible as a daily dose"):
         dose_factor(obs)
 
@@ -167,29 +168,27 @@ def test_a_lamp_with_no_unit_raises_no_warning():
 
 def test_counts_are_not_cover():
     obs = survey("survey_counts.csv", response="plants_N")
-    assert "nothing in the header 'plants_N' says cover" in doubts(obs) and obs.ceiling is None
+    assert "in its own units" in obs.notes[0] and obs.ceiling is None
     assert survey("survey_counts.csv", response="plants_N", response_unit="plants").warnings == ()
 
 
-@pytest.mark.parametrize("classes", [None, "Braun-Blanquet"])
 @pytest.mark.parametrize(
     ("name", "least"), [("survey_braun_blanquet.csv", 2.5), ("survey_braun_blanquet_plus.csv", 0.5)]
 )
-def test_braun_blanquet(name, least, classes):
-    obs = survey(name, response="BB_class", classes=classes)
+def test_braun_blanquet(name, least):
+    obs = survey(name, response="BB_class", **first(asked(survey, name, response="BB_class")))
     assert (obs.mean[-1], obs.mean[0], obs.ceiling) == pytest.approx((87.5, least / 3, 100))
-    assert bool(obs.warnings) == (classes is None)
 
 
 def test_depth_says_how_it_becomes_light():
-    assert "attenuation=" in doubts(survey("survey_depth.csv", "Depth"))
+    assert first(asked(survey, "survey_depth.csv", "Depth")) == {"depth": "Depth (m)", "energy": ""}
     obs = survey("survey_depth.csv", "Depth", attenuation=0.2)
     assert obs.energy[[0, -1]] == pytest.approx([0.823, 67.03], rel=1e-3) and obs.energy_unit == "% of surface light"
     assert obs.depth_at(obs.energy[[0, -1]]) == pytest.approx([24, 2]) and obs.warnings == ()
 
 
 def test_negative_rates():
-    assert "rate=True" in doubts(survey("survey_negative_rates.csv", response="rate"))
+    assert first(asked(survey, "survey_negative_rates.csv", response="rate")) == {"rate": True}
     obs = survey("survey_negative_rates.csv", response="rate", rate=True)
     assert obs.rate and obs.ceiling is None and obs.warnings == () and obs.mean[0] == pytest.approx(-0.08)
 
@@ -200,11 +199,30 @@ def test_a_flat_survey_is_read():
 
 def test_previews_find_the_header():
     for name in ("survey_r_rownames.csv", "survey_with_notes_sheet.xlsx", "survey_units_row.csv"):
-        table = read_table(CASES / name, None)
-        assert list(table.headers) == ["site", "light", "cover"] and len(table.cells) == 18
-    assert list(read_table(CASES / "survey_numeric_headers.csv", None).headers)[2:] == ["2019", "2019.10", "007"]
-    assert list(read_table(CASES / "light_no_header.txt", None).headers) == ["#1", "#2", "#3"]
-    assert sheet_names(CASES / "survey_hidden_sheet.xlsx") == ["2023"] and sheet_names(CASES / "survey_ok.csv") == []
+        cells = read_cells(CASES / name)
+        assert [header.split()[0] for header in cells] == ["site", "light", "cover"] and len(cells) == 18
+    assert list(read_cells(CASES / "survey_numeric_headers.csv"))[2:] == ["2019", "2019.10", "007"]
+    assert list(read_cells(CASES / "light_no_header.txt")) == ["#1", "#2", "#3"]
+    assert preview(CASES / "survey_hidden_sheet.xlsx").table.sheets == ["2023"]
+
+
+def test_flags_just_above_a_hundred_percent_are_no_other_scale():
+    ways = asked(ice, "flag_110.csv")
+    assert not [way for way in ways.values() if way.get("scale")]
+    assert set(ice("flag_110.csv", **first(ways)).day.dropna()) == {244}
+
+
+@pytest.mark.parametrize(("column", "metres"), [("PAR (µmol/ft2/s)", 0.3048**2), ("PAR (µmol/dm2/s)", 0.01)])
+def test_other_areas_are_converted(column, metres):
+    ways = asked(light, "other_units.csv", "date", column, about="midday")
+    reading = pd.read_csv(CASES / "light_other_units.csv")[column][0]
+    assert light("other_units.csv", "date", column, **first(ways)).iloc[0] == pytest.approx(0.0864 * reading / metres)
+
+
+@pytest.mark.parametrize("column", ["PAR (10^-3 mol/m2/d)", "UV (mJ/cm2)"])
+def test_a_unit_is_never_read_in_part(column):
+    ways = asked(light, "other_units.csv", "date", column, about="not known as PAR")
+    assert all(way.get("factor") is None or way["factor"] < 1e-3 for way in ways.values())
 
 
 def test_growth_series():

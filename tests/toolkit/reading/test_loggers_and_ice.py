@@ -3,9 +3,8 @@ import pandas as pd
 import pytest
 
 import helpers as h
-from tests.field_files import CASES, advised
+from tests.field_files import CASES, asked, first
 
-SUN = h.casey_light()
 pytestmark = pytest.mark.filterwarnings("ignore::helpers.DataWarning")
 
 
@@ -26,9 +25,9 @@ def test_a_logger_is_integrated_without_part_days_or_long_gaps():
 
 @pytest.mark.parametrize("column", ["Light (lux)", "light_lux", "Intensity, lum/ft²"])
 def test_lux_needs_a_factor(column):
-    with pytest.raises(h.InputError, match="not PAR.*conversion factor"):
+    with pytest.raises(h.InputError, match="not known as PAR"):
         h.read_light(logger(column), "time", column)
-    np.testing.assert_allclose(h.read_light(logger(column), "time", column, factor=0.02), 0.02 * 8.64)
+    np.testing.assert_allclose(h.read_light(logger(column), "time", column, factor=0.06), 0.06 * 8.64)
     assert len(h.read_light(logger("photon flux"), "time", "photon flux")) == 5
 
 
@@ -62,7 +61,7 @@ def test_yearly_dates():
 
 
 def test_ice_fractions_are_not_taken_as_percent():
-    with pytest.raises(h.InputError, match="scale='tenths' or 'fraction'"):
+    with pytest.raises(h.InputError, match="scale='fraction'"):
         h.read_ice(pd.DataFrame({"date": ["2001-01-01"], "ice": [0.9]}), "date", "ice", freeze_up="04-01")
 
 
@@ -82,7 +81,7 @@ def test_the_ice_scale_may_come_from_the_header():
     assert winter(9, 1, "Ice (tenths)") == winter(0.9, 0.1, "ice_fraction") == winter("80000", "00000", "WMO") == 250
     assert winter(90, 0, "ice_fraction") == winter(90, None, blank_is_zero=True) == 250
     assert np.isnan(winter(90, 120, missing="120")) and np.isnan(winter(90, -9999))
-    with pytest.raises(h.InputError, match="not an ice concentration in fraction"):
+    with pytest.raises(h.InputError, match="not an ice concentration on the fraction"):
         winter(90, 0, scale="fraction")
 
 
@@ -99,11 +98,12 @@ def days(column, value, **options):
         ("PAR (mol/m2)", 8.64, {}),
         ("PAR (mmol m-2 d-1)", 8640, {}),
         ("PAR (mol m-2 week-1)", 8.64 * 7, {}),
-        ("PAR (mol m-2 h-1)", 0.36, {}),
+        ("Mean PAR (mol m-2 h-1)", 0.36, {}),
         ("PAR (mol m-2 yr-1)", 8.64 * 365, {}),
-        ("PAR (µmol m-2 s-1)", 80, {"factor": 1.25}),
-        ("PAR (µmol m-2 s-1)", 100, {"factor": 0.0864}),  # is not converted twice
-        ("Sun (W/m2)", 50, {"factor": "2"}),
+        ("Mean PAR (µmol m-2 s-1)", 80, {"factor": 1.25}),
+        ("PAR (µmol m-2 s-1)", 100, {"factor": 0.0864, "unit": "mol/m2/d"}),
+        ("PAR (mol/m2/8d)", 8.64 * 8, {}),
+        ("Mean sun (W/m2)", 50, {"factor": "2"}),
         ("Sun (MJ m-2 d-1)", 4.32, {"factor": 2}),
         ("Light (lux)", 8640, {"factor": 0.001, "unit": "mol/m2/d"}),
         ("Sensor (mV)", 4.32, {"factor": 2}),
@@ -119,8 +119,10 @@ def test_daily_light_in_any_unit(column, value, options):
         ("PAR", 300, {}, "impossible as a whole day"),
         ("PAR", 3, {"unit": "furlongs"}, "unit cannot be"),
         ("PAR (% of surface)", 3, {}, "share of the surface"),
-        ("Sensor (mV)", 3, {}, "does not convert"),
-        ("Light", 3, {"unit": "klux"}, "not PAR"),
+        ("Sensor (mV)", 3, {}, "not known as PAR"),
+        ("PAR (µmol m-2 s-1)", 100, {"factor": 0.0864}, "which unit a factor"),
+        ("PAR (µmol m-2 s-1)", 100, {}, "A midday reading"),
+        ("Light", 3, {"unit": "klux"}, "not known as PAR"),
     ],
 )
 def test_light_that_cannot_be_converted_is_refused(column, value, options, complaint):
@@ -130,26 +132,21 @@ def test_light_that_cannot_be_converted_is_refused(column, value, options, compl
 
 def test_mixed_loggers_are_not_averaged():
     both = pd.concat([logger().assign(site="A"), logger().assign(site="B", PAR=5)])
-    with pytest.raises(h.InputError, match="'site' tells them apart"):
+    with pytest.raises(h.InputError, match="differ in 'site'"):
         h.read_light(both, "time", "PAR")
     np.testing.assert_allclose(h.read_light(both, "time", "PAR", where="site=B"), 0.432)
     np.testing.assert_allclose(h.read_light(pd.concat([logger(), logger()]), "time", "PAR"), 8.64)
     hourly = logger().iloc[::4].assign(PAR=50, hour=lambda rows: rows.time.dt.hour, time=lambda rows: rows.time.dt.date)
-    with pytest.raises(h.InputError, match="'hour' tells them apart"):
+    with pytest.raises(h.InputError, match="time='time; hour'"):
         h.read_light(hourly, "time", "PAR")
     both["time"] += pd.to_timedelta((both.site == "B").astype(int), unit="min")
-    daily = h.read_light(both, "time", "PAR")
-    assert "'A', 'B', which were read as one" in daily.attrs["warnings"][0]
-    longer = days("PAR (µmol/m2/s)", 100)
-    assert "mean over day and night" in h.light_from_daily(longer, "04-01").warnings[0]
+    assert first(asked(h.read_light, both, "time", "PAR")) == {"where": "site=A"}
 
 
 @pytest.mark.parametrize(("column", "full"), [("byte", 250), ("ice (oktas)", 8)])
 def test_the_advice_on_an_ice_scale_gives_the_dates_that_percent_does(column, full):
     frame = pd.read_csv(CASES / "ice_scales.csv")
-    with pytest.raises(h.InputError) as refusal:
-        h.read_ice(frame, "date", column, freeze_up="04-01")
-    assert advised(refusal.value.message) == {"scale": full}
+    assert first(asked(h.read_ice, frame, "date", column, freeze_up="04-01")) == {"scale": full}
     percent = frame[frame[column] != 255].assign(ice=100 * frame[column] / full)
     for threshold, status in [(85, "break-out"), (95, "ice-free")]:
         expected = h.read_ice(percent, "date", "ice", freeze_up="04-01", threshold=threshold)
@@ -182,33 +179,27 @@ def test_the_advice_on_radiant_energy_gives_the_dose_that_watts_do(unit, per_wat
     frame = pd.DataFrame({"time": SUN.time, f"Solar ({unit})": SUN["Solar (W/m2)"] * per_watt})
     expected = h.read_light(SUN, "time", "Solar (W/m2)", factor=2.1).to_numpy()
     assert expected.mean() == pytest.approx(45.9, abs=0.1)
-    with pytest.raises(h.InputError) as refusal:
-        h.read_light(frame, 1, 2)
-    for options in (advised(refusal.value.message), {"factor": 2.1 / per_watt, "unit": "umol/m2/s"}):
+    for options in (first(asked(h.read_light, frame, 1, 2)), {"factor": 2.1 / per_watt, "unit": "umol/m2/s"}):
         assert h.read_light(frame, 1, 2, **options).to_numpy() == pytest.approx(expected, rel=0.005)
     if unit != "MJ/m2/d":
-        with pytest.raises(h.InputError, match="leaves out its period"):
+        with pytest.raises(h.InputError, match="which unit a factor"):
             h.read_light(frame, 1, 2, factor=2.1)
 
 
 def test_megajoules_a_month_in_a_survey():
     frame = pd.DataFrame({"Sun (MJ/m2/month)": [30.4167, 60.8333], "cover": [0, 50]})
-    with pytest.raises(h.InputError, match="leaves out its period") as refusal:
-        h.read_observations(frame, 1, 2, factor=2.1)
-    obs = h.read_observations(frame, 1, 2, **advised(refusal.value.message))
+    obs = h.read_observations(frame, 1, 2, **first(asked(h.read_observations, frame, 1, 2, factor=2.1)))
     assert obs.energy == pytest.approx([2.1, 4.2], rel=0.005) and obs.energy_unit == "mol m⁻² d⁻¹"
 
 
 @pytest.mark.parametrize("header", ["Ed490 (umol m-2 s-1 nm-1)", "ed_490", "550nm (umol/m2/s)", "UVB (umol/m2/s)"])
 def test_one_waveband_is_not_par(header):
-    with pytest.raises(h.InputError, match="one waveband"):
+    with pytest.raises(h.InputError, match="not known as PAR"):
         h.read_light(pd.DataFrame({"time": SUN.time, header: SUN.iloc[:, 1]}), 1, 2)
     assert len(h.read_light(pd.DataFrame({"time": SUN.time, "PAR 400-700 nm": SUN.iloc[:, 1]}), 1, 2))
 
 
-@pytest.mark.parametrize("unit", ["mol/m2/2h", "mol m-2 2h-1", "mol per m2 per 2 hours", "mol/m2/0.5h", "mol/m2/8d"])
-@pytest.mark.parametrize("step", ["2h", "D"])
-def test_a_total_over_several_periods_is_refused(unit, step):
-    frame = pd.DataFrame({"time": pd.date_range("2021-06-01", periods=48, freq=step), f"PAR ({unit})": 1.0})
-    with pytest.raises(h.InputError, match="which does not convert"):
-        h.read_light(frame, 1, 2)
+@pytest.mark.parametrize("unit", ["mol/m2/2h", "mol m-2 2h-1", "mol per m2 per 2 hours", "mol/m2/120 min"])
+def test_a_total_over_several_periods(unit):
+    frame = pd.DataFrame({"time": pd.date_range("2021-06-01", periods=48, freq="2h"), f"PAR ({unit})": 1.0})
+    np.testing.assert_allclose(h.read_light(frame, 1, 2), 12)

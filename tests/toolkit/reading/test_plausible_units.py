@@ -7,7 +7,7 @@ import pytest
 import helpers as h
 from helpers.observed.units import light_unit
 from helpers.toolkit.tables.spelling import split_unit
-from tests.field_files import CASES, advised, assert_clean, read
+from tests.field_files import CASES, asked, assert_clean, first, read
 
 pytestmark = pytest.mark.filterwarnings("ignore::helpers.DataWarning")
 DEPTHS = pd.read_csv(CASES / "depth_mm.csv").depth_mm.unique() / 1000
@@ -47,13 +47,12 @@ def test_the_unit_of_depth(header, metres):
 
 @pytest.mark.parametrize("attenuation", [0.2, None])
 def test_depths_with_no_light_are_asked_about(attenuation):
-    with pytest.raises(h.InputError, match="Give its unit") as caught:
-        by_depth("depth_cm_unlabelled.csv", "depth", attenuation=attenuation)
-    assert by_depth("depth_cm_unlabelled.csv", "depth", **advised(caught.value.message)) == pytest.approx(DEPTHS)
+    ways = asked(by_depth, "depth_cm_unlabelled.csv", "depth", attenuation=attenuation, about="has no unit")
+    assert by_depth("depth_cm_unlabelled.csv", "depth", **first(ways)) == pytest.approx(DEPTHS)
 
 
 def test_water_that_leaves_no_light_is_refused():
-    with pytest.raises(h.InputError, match="attenuation= is per metre"):
+    with pytest.raises(h.InputError, match="Attenuation is per metre"):
         by_depth("depth_mm.csv", "depth_mm", attenuation=20)
 
 
@@ -64,16 +63,16 @@ def test_elevations():
     assert obs.depth_at(obs.energy[obs.mean > 0].min()) == pytest.approx(1.45)
     frame = pd.DataFrame({"Elevation (cm)": [-200, -99, -20, 5], "cover": [0, 20, 60, 70]})
     assert by_depth(frame, "Elevation", site=None) == pytest.approx([2, 0.99, 0.2])
-    with pytest.raises(h.InputError, match="give it as depth='Elevation'"):
+    with pytest.raises(h.InputError, match="It is depth"):
         read(frame, energy="Elevation", site=None)
     with pytest.raises(h.InputError, match="holds heights"):
         by_depth(frame.abs(), "Elevation", site=None)
 
 
 def test_light_is_not_depth():
-    with pytest.raises(h.InputError, match="mol m⁻² d⁻¹, a unit of light"):
+    with pytest.raises(h.InputError, match="cannot be depth"):
         read("light_not_depth.csv", energy="PAR", attenuation=0.2)
-    with pytest.raises(h.InputError, match="a unit of light"):
+    with pytest.raises(h.InputError, match="cannot be depth"):
         by_depth(pd.DataFrame({"PAR at depth (umol/m2/s)": [1, 9], "cover": [0, 50]}), "PAR at depth", site=None)
 
 
@@ -129,7 +128,7 @@ def test_month_names_in_other_languages():
     assert daily.index.tolist() == pd.date_range("2021-01-01", "2021-12-31").tolist()
     frame = pd.DataFrame({"date": ["3. März 2021", "4 de agosto de 2021", "5-okt-2021"], "light": 5})
     assert h.read_light(frame, "date", "light").index.month.tolist() == [3, 8, 10]
-    with pytest.raises(h.InputError, match="month names in English") as caught:
+    with pytest.raises(h.InputError, match="YYYY-MM-DD") as caught:
         h.read_light(frame.assign(date="3 tammikuu 2021"), "date", "light")
     assert caught.value.options == ()
 
@@ -145,9 +144,8 @@ def test_winters_with_no_ice(missing):
         date = "off_year, off_month, off_day"
         return h.read_ice(CASES / "never_froze.csv", date, freeze_up="10-01", missing=missing, **options)
 
-    record = winters()
-    assert record.season.tolist() == [2001, 2002, 2003, 2004] and record.day.isna().tolist() == [False, True] * 2
-    assert advised(record.attrs["warnings"][0]) == {"ice_free": "froze=N"}
+    no_ice, unwatched = asked(winters).values()
+    assert no_ice == {"ice_free": "froze=N"} and winters(**unwatched).dropna().season.tolist() == [2001, 2003]
     for ice_free in ("froze=N", {"froze": "n"}, -999):
         assert winters(ice_free=ice_free).status.tolist() == ["break-out", "ice-free"] * 2
     with pytest.raises(h.InputError, match="marks no row"):
@@ -165,3 +163,23 @@ def test_a_season_is_known_from_its_label_or_its_place():
         np.testing.assert_array_equal(record.day, [0, 170, 183, 151, np.nan])
     with pytest.raises(h.InputError, match="nothing shows its season"):
         h.read_ice(pd.DataFrame({"off": dates[:2]}), "off", freeze_up="10-01")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "PAR (10⁻³ mol m⁻² d⁻¹)",
+        "PAR (mol/m2/d) x1000",
+        "PAR (1e-6 mol/m2/s)",
+        "PAR (µmol/acre/s)",
+        "PAR (µmol/m2/s/nm)",
+        "PAR (µmol/m2/s/sr)",
+        "PAR (µmol m-2)",
+        "PAR (µmol m-3 s-1)",
+        "PAR (nmol/m2/s)",
+        "PAR (mol/m2/fortnight)",
+    ],
+)
+def test_a_unit_that_is_not_wholly_understood_gives_no_dose(header):
+    frame = pd.DataFrame({"time": pd.date_range("2021-06-01", periods=96, freq="h"), header: 5.0})
+    asked(h.read_light, frame, 1, 2, about="not known as PAR")

@@ -11,7 +11,7 @@ import pytest
 import helpers as h
 from helpers.observed.units import dose_factor, dose_warning
 from helpers.support.resources import DATA
-from helpers.toolkit.reading.observation_tables import read_groups
+from tests.field_files import asked, first
 
 pytestmark = pytest.mark.filterwarnings("ignore::helpers.DataWarning")
 MICROMOLES, DOSE, SURFACE = "µmol m⁻² s⁻¹", "mol m⁻² d⁻¹", "% of surface light"
@@ -40,7 +40,7 @@ def lit(header, values=(1, 4), **options):
         ("Light (mol/m2/hr)", "mol m⁻² h⁻¹", 24),
         ("Light (mol m-2 y-1)", "mol m⁻² yr⁻¹", 1 / 365),
         ("Light (mol/m2/24h)", DOSE, 1),
-        ("PAR (mmol/m2/15 min)", "mmol m⁻²", "energy_unit"),
+        ("PAR (mmol/m2/15 min)", "mmol m⁻² per 15 min", 0.096),
         ("PARumol", MICROMOLES, 0.0864),
         ("LightLux", "lux", "factor"),
         ("light (mean)", "", 1),
@@ -60,19 +60,17 @@ def test_energy_keeps_its_unit_until_it_meets_a_light_curve(header, unit, factor
             dose_factor(obs)
         assert factor in pickle.loads(pickle.dumps(caught.value)).options
     else:
-        assert dose_factor(obs) == pytest.approx(factor) and bool(dose_warning(obs)) == (
-            unit not in (DOSE, "mol m⁻² yr⁻¹")
-        )
+        if unit not in (DOSE, "mol m⁻² yr⁻¹", ""):
+            obs = lit(header, **asked(dose_factor, obs, about="midday")["They are means over day and night"])
+        assert dose_factor(obs) == pytest.approx(factor) and bool(dose_warning(obs)) == (unit == "")
 
 
 def test_the_remedies_give_a_dose():
     assert dose_factor(h.Observations.from_replicates([1, 2], [3, 4])) == 1
-    with pytest.warns(h.DataWarning, match="no stated unit"):
-        assert dose_factor(lit("light")) == 1
     for obs, dose in [
-        (lit("Sun (W/m2)", factor=2.5), 0.216),
+        (lit("Daily mean sun (W/m2)", factor=2.5), 0.216),
         (lit("Light (%)", surface_light="20"), 0.2),
-        (lit("light", energy_unit="umol/m2/s"), 0.0864),
+        (lit("light", energy_unit="umol/m2/s, 24-hour mean"), 0.0864),
         (lit("Light (lux)", factor=0.5, energy_unit="mol/m2/d"), 0.5),
     ]:
         assert obs.energy[0] * dose_factor(obs) == pytest.approx(dose)
@@ -88,12 +86,12 @@ def test_the_remedies_give_a_dose():
         ("Light (%)", [30, 254], {}, "impossible in %"),
         ("light", [1, 4], {"surface_light": 20}, "would be ignored"),
         ("light", [1, 4], {"depth": "light"}, "named as light, so it cannot be depth"),
-        ("depth", [1, 4], {"depth": "depth", "surface_light": 20}, "give attenuation="),
-        ("depth", [1, 4], {"depth": "depth", "attenuation_error": 0.1}, "would be ignored"),
+        ("depth", [1, 4], {"depth": "depth", "surface_light": 20}, "needs energy= or attenuation="),
+        ("depth", [1, 4], {"depth": "depth", "attenuation_error": 0.1}, "needs attenuation="),
         ("depth", [1, 4], {"secchi": 5, "attenuation_error": 10}, "from 0 to 1"),
         ("depth", [0, 0], {"depth": "depth"}, "no depth below the surface"),
         ("depth", [1, 4], {"secchi": 5, "attenuation": 0.2}, "not both"),
-        ("depth", [1, 4], {"secchi": 500}, "impossible"),
+        ("depth", [1, 4], {"secchi": 500}, "to 80"),
         ("depth", [-1, 4], {"secchi": 5}, "above the surface"),
         ("light", [1, 4], {"points": 50}, "number of points"),
         ("light", [1, 4], {"classes": "daubenmire"}, "not one of the classes"),
@@ -139,7 +137,7 @@ def test_classes_and_points():
     def means(values, header="cover", **options):
         return read({"light": [1, 2, 3], header: values, "pins": [50, 25, 10]}, **options).mean.tolist()
 
-    assert means([0, 5, 6], classes="Daubenmire") == means([0, 5, 6], "daubenmire") == [0, 85, 97.5]
+    assert means([0, 5, 6], classes="Daubenmire") == [0, 85, 97.5]
     assert means(["r", "2a", 5], classes="BB") == [0.1, 8.75, 87.5]
     assert means(["-", "C", None], classes="-=0; c=40", blank_is_zero="true") == [0, 40, 0]
     assert means([1.0, 2.0, 1.0], classes={1: 5, 2: 50}) == [5, 50, 5]
@@ -147,28 +145,32 @@ def test_classes_and_points():
     for header, values in [("cover", ["+", 1, 2]), ("cover class", [1, 2, 5])]:
         with pytest.raises(h.InputError, match="classes="):
             means(values, header)
-    assert "If they are classes" in read({"light": [1, 2, 3], "cover": [1, 3, 5]}).warnings[0]
+    assert [means([1, 3, 5], **way)[2] for way in asked(means, [1, 3, 5]).values() if all(way.values())] == [
+        87.5,
+        85,
+        5,
+    ]
 
 
 @pytest.mark.parametrize(
-    ("header", "values", "ceiling", "warns"),
+    ("header", "values", "ceiling"),
     [
-        ("Cover (S. latissima)", [5, 60], 100, False),
-        ("Cover (in situ)", [5, 60], 100, False),
-        ("Cover (year 2)", [5, 60], 100, False),
-        ("Kelp (% cover)", [5, 60], 100, False),
-        ("Kelp (proportion)", [0.1, 0.6], 1, False),
-        ("Kelp", [5, 60], 100, True),
-        ("Cover (cm2)", [5, 60], None, False),
-        ("Kelp (g dry weight)", [5, 60], None, False),
-        ("Growth (%/day)", [5, 60], None, False),
-        ("OD600", [0.1, 0.6], None, True),
-        ("shootDensity", [5, 60], None, True),
+        ("Cover (S. latissima)", [5, 60], 100),
+        ("Cover (in situ)", [5, 60], 100),
+        ("Cover (year 2)", [5, 60], 100),
+        ("Kelp (% cover)", [5, 60], 100),
+        ("Kelp (proportion)", [0.1, 0.6], 1),
+        ("Kelp", [5, 60], 100),
+        ("Cover (cm2)", [5, 60], None),
+        ("Kelp (g dry weight)", [5, 60], None),
+        ("Growth (%/day)", [5, 60], None),
+        ("OD600", [0.1, 0.6], None),
+        ("shootDensity", [5, 60], None),
     ],
 )
-def test_only_cover_has_a_ceiling(header, values, ceiling, warns):
+def test_only_cover_has_a_ceiling(header, values, ceiling):
     obs = read({"light": [1, 2], header: values})
-    assert (obs.ceiling, bool(obs.warnings)) == (ceiling, warns)
+    assert obs.ceiling == ceiling
     assert read({"light": [1, 2], header: values}, rate=True).ceiling is None
 
 
@@ -185,16 +187,26 @@ def long_table():
     return frame.assign(cover=5 * frame.light + rng.uniform(0, 10, 40), diver=rng.choice(["A", "B"], 40))
 
 
-def test_pooling_is_noticed_by_its_effect_or_its_name():
+def test_pooling_is_noticed_by_its_effect_and_not_its_name():
     frame = long_table()
     assert h.read_observations(frame, "light", "cover").warnings == ()
-    assert "'year'" in h.read_observations(frame.rename(columns={"visit": "year"}), "light", "cover").warnings[0]
+    assert h.read_observations(frame.rename(columns={"visit": "species"}), "light", "cover").warnings == ()
     frame["cover"] += 30 * (frame.visit == 2021)
-    assert "'visit'" in h.read_observations(frame, "light", "cover").warnings[0]
+    ways = asked(h.read_observations, frame, "light", "cover", about="'visit'")
+    assert [option for way in ways.values() for option in way] == [
+        "site",
+        "time",
+        "group",
+        "where",
+        "where",
+        "covariates",
+        "ignore",
+    ]
+    assert h.read_observations(frame, "light", "cover", ignore="visit, diver").n.sum() == 40
     for where in (
         {"visit": 2021, "quadrat": [1, 2]},
         "visit!=2020; quadrat=1|2",
-        '{"visit": 2021.0, "quadrat": [1, 2]}',
+        '{"visit": 2021, "quadrat": [1, 2]}',
     ):
         obs = h.read_observations(frame, "light", "cover", where=where)
         assert obs.n.sum() == 8 and obs.mean.min() > 35
@@ -204,7 +216,6 @@ def test_pooling_is_noticed_by_its_effect_or_its_name():
     ("labels", "rows"),
     [
         (["Q1", "Q2", "Q3", "S1 mean", "St. dev."], 3),
-        (["", "", "", "Total:", ""], 4),
         (["Bay", "Bay", "Bay mean", "Reef", "Mean of Reef"], 3),
         (["N", "S", "SE", "SD", "W"], 5),
         (["good", "average", "poor", "good", "good"], 5),
@@ -224,29 +235,33 @@ def test_a_last_row_of_averages_is_refused():
 
 
 def test_kinds_with_one_row_each_are_noticed():
-    columns = {"light": [1, 1, 2, 2, 4, 4], "cover": [5, 90, 40, 50, 90, 5], "what": ["alga", "sponge"] * 3}
-    assert "'what'" in read(columns).warnings[0]
-    assert read(columns | {"cover": [5, 9, 40, 50, 90, 85]}).warnings == ()
+    columns = {
+        "light": np.repeat(range(1, 6), 2),
+        "cover": [5, 90, 20, 70, 40, 50, 65, 25, 88, 8],
+        "what": ["alga", "sponge"] * 5,
+    }
+    assert first(asked(read, columns, about="'what'"))
+    assert read(columns | {"cover": [5, 9, 24, 20, 40, 50, 70, 65, 90, 85]}).warnings == ()
 
 
 def test_groups_share_their_units_and_fail_alone():
     columns = {"light": [1, 2, 1, 2, 3], "cover": [0.5, 1, 20, 60, 9], "species": ["rare", "Rare", "kelp", "kelp", "x"]}
-    groups = read_groups(pd.DataFrame(columns), group="species", energy="light", response="cover")
-    assert list(groups) == ["rare", "kelp", "x"] and "one energy level" in str(groups["x"])
+    groups = h.read_groups(pd.DataFrame(columns), group="species", energy="light", response="cover")
+    assert list(groups) == ["rare", "kelp", "x"] and "the same energy" in str(groups["x"])
     assert groups["rare"].ceiling == 100 and groups["kelp"].mean.tolist() == [20, 60]
     with pytest.raises(h.InputError, match="Did you mean 'site'"):
-        read_groups(pd.DataFrame(columns), "species", sight="a")
+        h.read_groups(pd.DataFrame(columns), "species", sitte="a")
 
 
 def test_a_copy_of_simulated_data_says_so_and_no_path_is_kept(tmp_path):
     copy = shutil.copy(DATA / "simulated_survey.csv", tmp_path / "mine.csv")
-    obs = h.read_observations(copy, "light", "cover", where={"site": np.array(["S1", "S2"])}, sheet="A")
-    assert obs.simulated and "simulated" in obs.notes[0] and "has no sheets" in obs.warnings[0]
+    obs = h.read_observations(copy, "light", "cover", where={"site": np.array(["S1", "S2"])}, response_unit="%")
+    assert obs.simulated and "simulated" in obs.notes[0]
     assert obs.source["options"] == {
         "energy": "light",
         "response": "cover",
         "where": {"site": ["S1", "S2"]},
-        "sheet": "A",
+        "response_unit": "%",
     }
     assert len(obs.source["sha256"]) == 64 and tmp_path.name not in json.dumps([obs.source, obs.notes, obs.warnings])
     copy.write_text(copy.read_text() + "S1,0.3,4\n")

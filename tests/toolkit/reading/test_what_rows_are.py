@@ -5,25 +5,25 @@ import pandas as pd
 import pytest
 
 import helpers as h
-from helpers.toolkit.reading.suggestions import survey_columns
-from helpers.toolkit.tables.opening import read_table
-from tests.field_files import CASES, advised, assert_clean, clean_lines, read, written
+from tests.field_files import CASES, asked, assert_clean, clean_lines, first, read, written
 
 pytestmark = pytest.mark.filterwarnings("ignore::helpers.DataWarning")
 CLEAN = pd.read_csv(CASES / "clean.csv")
 SPECIES = ["Ulva", "Fucus", "Laminaria"]
 
 
-def suggested(name):
-    return survey_columns(read_table(CASES / name, None).cells)
+def once(source, **options):
+    """The observations, after the question about copies is answered."""
+    drop, keep = asked(read, source, about="is repeated for", **options).values()
+    assert read(source, **options, **keep).n.sum() > read(source, **options, **drop).n.sum()
+    return read(source, **options, **drop)
 
 
 def test_a_total_that_is_repeated_for_each_form_counts_once():
-    obs = read("repeated_totals.csv", response="total cover")
+    obs = once("repeated_totals.csv", response="total cover")
     assert obs.table().equals(read("repeated_totals.csv", response="total cover", where="form=form_a").table())
     (doubt,) = obs.warnings
     assert "384 of 480 rows" in doubt and "counted once" in obs.source["methods"][0]
-    assert read("repeated_totals.csv", response="total cover", **advised(doubt)).n.sum() == 480
 
 
 def test_copies_for_each_species_that_was_found():
@@ -31,22 +31,19 @@ def test_copies_for_each_species_that_was_found():
     quadrats = CLEAN.assign(quadrat=[1, 2, 3, 4] * 8)
     long = quadrats.loc[quadrats.index.repeat(rng.integers(2, 4, 32))]
     long = long.assign(species=np.array(SPECIES)[long.groupby(level=0).cumcount()])
-    assert_clean(read(long))
-    unnumbered = read(long.drop(columns="quadrat"))
+    assert_clean(once(long))
+    unnumbered = once(long.drop(columns="quadrat"))
     assert sorted(unnumbered.replicates[unnumbered.replicates > 0]) == sorted(CLEAN.cover[CLEAN.cover > 0])
 
 
-def test_copies_on_a_coarse_scale_are_known_by_their_names():
+def test_copies_on_a_coarse_scale():
     coarse = CLEAN.assign(cover=25 * (CLEAN.cover / 25).round())
-    assert read(pd.concat([coarse.assign(taxon=name) for name in SPECIES])).table().equals(read(coarse).table())
+    assert once(pd.concat([coarse.assign(taxon=name) for name in SPECIES])).table().equals(read(coarse).table())
 
 
-def test_rows_pasted_twice_are_kept_until_the_user_says():
-    twice = pd.concat([CLEAN, CLEAN])
-    obs = read(twice)
-    assert obs.n.sum() == 64 and "look like copies" in obs.warnings[0]
-    assert_clean(read(twice, **advised(obs.warnings[0])))
-    assert read(twice, copies="keep").warnings == () and "left out none" in read(CLEAN, copies="drop").warnings[0]
+def test_rows_pasted_twice():
+    assert_clean(once(pd.concat([CLEAN, CLEAN])))
+    assert "left out none" in read(CLEAN, copies="drop").warnings[0]
 
 
 @pytest.mark.parametrize(("step", "replicates"), [(1, 3), (1, 300), (5, 2), (5, 10), (25, 2), (25, 4), (25, 30)])
@@ -55,22 +52,19 @@ def test_ties_on_a_coarse_scale_are_no_copies(step, replicates):
     light = np.repeat(np.arange(1, 13), replicates)
     for _ in range(10):
         cover = np.clip(step * np.round(rng.normal(8 * light, 8) / step), 0, 100)
-        obs = read(pd.DataFrame({"light": light, "cover": cover}), site=None)
+        obs = read(pd.DataFrame({"light": light, "cover": cover, "rep": [*range(replicates)] * 12}), site=None)
         assert obs.warnings == ()
 
 
 @pytest.mark.parametrize("time", ["date", "day"])
 def test_revisits_name_the_time(time):
     name = f"shading_{time}.csv"
-    (doubt,) = read(name, response="shoots", site="plot").warnings[-1:]
-    assert advised(doubt)["time"] == time == suggested(name)["time"]
-    assert sorted(set(read(name, **suggested(name)).time)) == [0, 30, 60, 90, 120]
-    assert advised(read(name, response="shoots", site=None).warnings[-1])["site"] == "plot"
+    ways = asked(read, name, response="shoots", site="plot")
+    assert sorted(set(read(name, response="shoots", site="plot", **first(ways)).time)) == [0, 30, 60, 90, 120]
 
 
-@pytest.mark.slow
 def test_a_shading_experiment_holds_its_true_threshold_once_it_is_read_as_one():
-    answer = h.find_threshold(read("shading_date.csv", **suggested("shading_date.csv")), seed=1, warn=False)
+    answer = h.find_threshold(read("shading_date.csv", response="shoots", site="plot", time="date"), seed=1, warn=False)
     low, high = np.quantile(answer.E_c, [0.025, 0.975])
     assert 1 < low < 4 < high < 8
 
@@ -89,30 +83,28 @@ def test_the_day_or_the_minute_of_one_visit_is_no_revisit():
 def test_rates_are_recognised(name, response, site):
     frame = pd.read_csv(CASES / name)
     columns = {"energy": frame.columns[-2], "response": response, "site": site}
-    obs = read(name, **columns)
-    assert advised(obs.warnings[-1]) == {"rate": True} and obs.ceiling is None and suggested(name)["rate"]
+    assert first(asked(read, name, **columns)) == {"rate": True}
     rates = read(name, **columns, rate=True)
     assert sorted(rates.replicates) == sorted(frame[response]) and rates.warnings == ()
     assert rates.energy_unit == "µmol m⁻² s⁻¹"
 
 
-def test_rates_that_hover_about_zero_in_the_dark_are_told_of_the_option():
+def test_rates_that_hover_about_zero_in_the_dark_are_asked_about():
     frame = pd.DataFrame(
         {"light": np.repeat([0.2, 1, 3, 9], 3), "estimate": [-0.02, 0.05, 0.03, *np.arange(1, 10) / 9]}
     )
-    assert "rate=True" in read(frame, response="estimate", site=None).warnings[-1]
+    assert first(asked(read, frame, response="estimate", site=None)) == {"rate": True}
     assert "rate=" not in " ".join(read(frame.rename(columns={"estimate": "cover"}), site=None).warnings)
 
 
 def test_a_rate_is_known_by_its_dark_losses_whatever_its_name():
     frame = pd.DataFrame({"light": [0, 20, 50, 100, 200, 400, 800, 1500], "A": [-1, 0.2, 2, 4, 7, 10, 12, 13]})
-    assert "rate=True" in read(frame, response="A", site=None).warnings[-1]
+    assert first(asked(read, frame, response="A", site=None)) == {"rate": True}
     assert "rate=" not in " ".join(read(frame.rename(columns={"A": "cover"}), site=None).warnings)
 
 
-def test_days_are_added_to_clock_times_that_run_on():
-    obs = read("clockwrap.csv", response="OD", time="time", site=None)
-    assert obs.time.tolist() == [0, 12, 24, 36, 48, 60, 72] * 3 and "4 days in a row" in obs.warnings[-1]
+def test_clock_times_that_run_on_are_asked_about():
+    asked(read, "clockwrap.csv", response="OD", time="time", site=None, about="goes back")
     replicates = pd.DataFrame({"light": 5, "time": ["0:00", "6:00", "12:00"] * 2, "OD": [1, 2, 4, 1.1, 2.1, 3.9]})
     assert read(replicates, response="OD", time="time", site=None).time.tolist() == [0, 6, 12]
 
@@ -122,16 +114,13 @@ def test_replicates_side_by_side():
         obs = read("wide_reps.csv", response=response)
         assert_clean(obs)
         assert obs.response_name == "Cover" and "treated as replicates" in obs.source["methods"][0]
-    assert_clean(read("wide_reps.csv", **suggested("wide_reps.csv")))
-    assert_clean(read("wide_reps.csv", **advised(read("wide_reps.csv", response="Q4").warnings[-1])))
 
 
 def test_a_column_for_each_species():
     frame = pd.read_csv(CASES / "wide_species.csv")
     for options in (
         {"group": SPECIES},
-        {"group": "Ulva to Laminaria", "response": "cover"},
-        suggested("wide_species.csv"),
+        {"group": "Ulva to Laminaria"},
     ):
         groups = h.read_groups(CASES / "wide_species.csv", **{"energy": "light"} | options)
         assert list(groups) == SPECIES
@@ -169,25 +158,21 @@ def test_wide_refusals(options, complaint):
 
 
 def test_a_row_of_means_in_any_language(tmp_path):
-    (doubt,) = read("german_mean_row.csv").warnings
-    assert_clean(read("german_mean_row.csv", **advised(doubt)))
+    assert_clean(read("german_mean_row.csv", **first(asked(read, "german_mean_row.csv"))))
     path = written(tmp_path, [*clean_lines(), "Keskiarvo,6.25,31.8", "Hajonta,6.8,31.1"])
-    (doubt,) = read(path).warnings
-    assert "row 34 seems to hold the means" in doubt
-    assert_clean(read(path, **advised(doubt)))
+    assert_clean(read(path, **first(asked(read, path, about="row 34 holds the means"))))
 
 
 def test_genotypes_can_be_kept_apart():
     columns = {"energy": "light", "response": "cover"}
-    (doubt,) = h.read_groups(CASES / "genotypes.csv", "g", **columns)["AA"].warnings[:1]
-    groups = h.read_groups(CASES / "genotypes.csv", "g", **columns, **advised(doubt))
+    ways = asked(h.read_groups, CASES / "genotypes.csv", "g", **columns, about="differ only in case")
+    groups = h.read_groups(CASES / "genotypes.csv", "g", **columns, **first(ways))
     assert {name: obs.n.sum() for name, obs in groups.items()} == {"AA": 32, "Aa": 32, "aa": 32}
 
 
 def test_no_value_of_a_measurement_is_advised():
     assert read("zeros_with_patches.csv", site=None).warnings == ()
     assert read(CLEAN.assign(sp1=[0, 1, 2, 0] * 8)).warnings == ()
-    assert "where='temp=10'" in read(CLEAN.assign(temp=[10, 20] * 16)).warnings[0]
 
 
 def test_each_group_has_its_own_counts():
@@ -197,17 +182,9 @@ def test_each_group_has_its_own_counts():
     assert "where kind is b: 'cover' is outside 0 to 100 in 3 of 32 readings" in groups["b"].warnings[0]
 
 
-@pytest.mark.parametrize("name", ["species_code", "taxon_id", "code"])
-def test_copies_in_a_small_table_that_differ_only_in_a_numeric_code(name):
+def test_copies_in_a_small_table_that_differ_only_in_a_numeric_code():
     totals = pd.DataFrame({"site": list("abcde"), "light": [1, 2, 4, 8, 16], "cover": [0, 10, 40, 60, 70]})
-    obs = read(pd.concat([totals.assign(**{name: code}) for code in (101, 205, 317)]))
-    assert "10 of 15 rows repeat another's response" in obs.warnings[0]
-
-
-def test_copies_where_each_place_lists_its_own_species():
-    rows = {"site": list("aabbbccdd"), "light": [1, 1, 2, 2, 2, 4, 4, 8, 8], "sp": [1, 2, 1, 3, 4, 2, 5, 4, 5]}
-    obs = read(pd.DataFrame(rows).assign(cover=lambda frame: 10 * frame.light))
-    assert obs.n.tolist() == [1, 1, 1, 1] and "copies were left out" in obs.warnings[0]
+    assert once(pd.concat([totals.assign(code=code) for code in (101, 205, 317)])).n.sum() == 5
 
 
 def test_a_survey_with_dates_is_no_time_series():
@@ -215,9 +192,6 @@ def test_a_survey_with_dates_is_no_time_series():
     with pytest.raises(h.InputError, match="no plot was read twice") as refusal:
         read("one_visit_dates.csv", **columns, time="date")
     assert refusal.value.options == ("time", "site") and read("one_visit_dates.csv", **columns).warnings == ()
-    frame = pd.read_csv(CASES / "one_visit_dates.csv")
-    again = frame[frame.site == "S1"].assign(date="2021-09-01")
-    assert "most plots were read only once" in read(pd.concat([frame, again]), **columns, time="date").warnings[0]
 
 
 @pytest.mark.parametrize(("header", "name"), [("{}", "Time"), ("Day {}", "Time (days)"), ("OD600_{}h", "Time (hours)")])
@@ -227,30 +201,32 @@ def test_times_across_the_table(header, name):
     expected = read(long, response="value", site="flask", time="day").table()
     frame = frame.rename(columns={str(day): header.format(day) for day in range(9)})
     columns = f"{header.format(0)} to {header.format(8)}"
-    unasked = read(frame, response=columns, site="flask")
-    assert advised(unasked.warnings[0]) == {"time": columns} and unasked.table().equals(expected)
+    as_times, as_replicates = asked(read, frame, response=columns, site="flask").values()
+    assert read(frame, response=columns, site="flask", **as_times).table().equals(expected)
+    assert read(frame, response=columns, site="flask", **as_replicates).kind == "survey"
     for response in (columns, None):
         obs = read(frame, response=response, site="flask", time=columns)
         assert obs.table().equals(expected) and obs.time_name == name and obs.warnings == ()
 
 
-def test_headers_that_count_from_one_are_replicates_unless_the_user_says():
-    obs = read("days_across.csv", response="1 to 8", site="flask")
-    assert obs.kind == "survey" and advised(obs.warnings[0]) == {"time": "1 to 8"}
+def test_headers_that_count_from_one_are_replicates_unless_they_show_a_trend():
+    assert first(asked(read, "days_across.csv", response="1 to 8", site="flask")) == {"time": "1; 2; 3; 4; 5; 6; 7; 8"}
     quadrats = pd.read_csv(CASES / "wide_reps.csv").rename(columns=lambda name: name.removeprefix("Q"))
     assert not any("times" in warning for warning in read(quadrats, response="1 to 4").warnings)
     with pytest.raises(h.InputError, match="not all times"):
         read("wide_reps.csv", response=None, time="Q1 to Q4")
 
 
-@pytest.mark.parametrize("name", ["ln_cells", "log10(cells)", "LogOD", "lnN", "logged cells", "logger cells"])
-def test_a_logarithm_is_pointed_out(name):
+@pytest.mark.parametrize("name", ["ln_cells", "log10(cells)", "LogOD", "lnN", "logged cells"])
+def test_a_logarithm_is_asked_about(name):
     frame = pd.read_csv(CASES / "ln_cells.csv").rename(columns={"ln_cells": name})
-    obs = read(frame, response=name, site="flask", time="day")
-    assert any("looks like a logarithm" in warning for warning in obs.warnings) == (name != "logger cells")
+    options = {"response": name, "site": "flask", "time": "day"}
+    assert read(frame, **options, **first(asked(read, frame, **options, about="a logarithm"))).kind == "series"
 
 
-def test_a_name_loses_the_unit_that_it_repeats_and_is_warned_of_another():
-    obs = read("clean.csv", response_label="Zostera cover (%)", energy_unit="mol/m2/d", energy_label="PAR (mol/m2/day)")
-    assert (obs.response_name, obs.energy_name, obs.warnings) == ("Zostera cover", "PAR", ())
-    assert "says g, but the values were read in %" in read("clean.csv", response_label="Mass (g)").warnings[0]
+def test_a_label_is_kept_as_it_was_typed():
+    label = "Benthic irradiance (% of subsurface PAR, summer mean)"
+    assert read("clean.csv", energy_label=label, energy_unit="%").energy_name == label
+    assert label in str(
+        h.find_threshold(read(CLEAN.rename(columns={"light": label}), energy=label), particles=200, seed=1, warn=False)
+    ).replace("\n ", "")

@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from helpers.support.messages import Mention
+from helpers.toolkit.run.batch_pages import batch_page
 from matplotlib.figure import Figure
 from PIL import Image
 
 import helpers as h
-from helpers.support.messages import Mention
 from helpers.toolkit.app.options import as_flag, quoted
 from helpers.toolkit.app.study import read_study
 from helpers.toolkit.cli import main
 from helpers.toolkit.report import document, figures, labels, methods, outputs, rendering
-from helpers.toolkit.run.batch_pages import batch_page
 from tests.common import ROOT
 from tests.invented import depth_for, rates_answer, series_answer, survey, survey_answer
 from tests.reports import CASES, QUICK, SURVEY, words_of

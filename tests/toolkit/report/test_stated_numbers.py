@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers.toolkit.report.outlook import outlook
 from scipy.stats import norm
 
 import helpers as h
 from helpers.toolkit.report import methods
-from helpers.toolkit.report.outlook import outlook
 from tests.invented import (
     DAILY,
     SURFACE,

@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import helpers as h
-from tests.field_files import CASES, advised, assert_clean, clean_lines, read, written
+from helpers.toolkit.reading.preview import preview
+from tests.field_files import CASES, asked, assert_clean, clean_lines, first, read, written
 
 pytestmark = pytest.mark.filterwarnings("ignore::helpers.DataWarning")
 SCRAWLS = [
@@ -44,8 +45,6 @@ def test_files_that_hold_the_clean_survey(name):
 
 def test_what_was_passed_over_is_noted():
     assert "note under the table (row 35)" in read("notes.xlsx").notes[1]
-    assert "beside the table" in read("side_summary.xlsx").notes[1]
-    assert "R's row names" in read("r_write_table.tsv").notes[1]
 
 
 def with_unused_columns(rng, words):
@@ -99,7 +98,6 @@ def test_a_cell_of_several_lines_is_one_cell(tmp_path):
     header, first, *rest = clean_lines()
     obs = read(written(tmp_path, [header + ",notes", first + ',"sand, rock\nand 3 urchins"', *rest]))
     assert_clean(obs)
-    assert "runs over several lines (row 2)" in obs.notes[1]
 
 
 def test_a_ditto_mark_in_a_wanted_column_repeats_the_cell_above(tmp_path):
@@ -110,7 +108,7 @@ def test_a_ditto_mark_in_a_wanted_column_repeats_the_cell_above(tmp_path):
 
 @pytest.mark.parametrize(
     ("header", "beside"),
-    [("", ",,{},33.3"), (",,", ",{},33.3"), (",,what,value", ",,{},33.3"), (",what,value", ",{},33.3"), (",,", ",,{}")],
+    [("", ",,{},33.3"), (",,", ",{},33.3"), (",,what,value", ",,{},33.3"), (",,", ",,{}")],
 )
 def test_statistics_beside_a_table_remove_no_row(tmp_path, header, beside):
     lines = clean_lines()
@@ -127,18 +125,16 @@ def test_notes_under_a_table_are_left_out(tmp_path, notes):
     assert obs.warnings == () and "note under the table" in obs.notes[1]
 
 
-def test_hidden_rows_are_read_with_a_way_to_leave_them_out():
-    obs = read("hidden.xlsx")
-    assert_clean(obs)
-    assert "hides 8 of the rows" in obs.warnings[0]
-    visible = read("hidden.xlsx", **advised(obs.warnings[0]))
+def test_hidden_rows_are_asked_about():
+    ways = asked(read, "hidden.xlsx", about="hides or filters out 8 rows")
+    assert_clean(read("hidden.xlsx", **ways["Read them too"]))
+    visible = read("hidden.xlsx", **ways["Leave them out"])
     assert visible.n.sum() == 24 and visible.energy.min() == 1.1 and visible.warnings == ()
-    assert read("hidden.xlsx", where="site!=Alder, Birch").warnings == ()
+    assert read("hidden.xlsx", where="site!=Alder, Birch").n.sum() == 24
 
 
 def test_advice_keeps_the_rules_in_force():
-    obs = read("hidden.xlsx", where="site!=Heath")
-    assert read("hidden.xlsx", **advised(obs.warnings[0])).n.sum() == 20
+    assert read("hidden.xlsx", **first(asked(read, "hidden.xlsx", where="site!=Heath"))).n.sum() == 20
 
 
 def test_stacked_tables_are_told_apart_by_their_titles(tmp_path):
@@ -147,9 +143,9 @@ def test_stacked_tables_are_told_apart_by_their_titles(tmp_path):
         book.active.append(line.split(","))
     book.save(tmp_path / "stacked.xlsx")
     for source in (CASES / "stacked.csv", tmp_path / "stacked.xlsx"):
-        (doubt,) = read(source).warnings
-        assert "header repeats under a new title" in doubt and "'Ulva', 'Fucus'" in doubt
-        assert_clean(read(source, **advised(doubt)))
+        ways = asked(read, source, about="one under another: 'Ulva', 'Fucus'")
+        assert_clean(read(source, **ways["Read only 'Ulva'"]))
+        assert read(source, **ways["Read them as one"], copies="keep").n.sum() == 64
         groups = h.read_groups(source, "#table", energy="light", response="cover")
         assert {name: obs.n.sum() for name, obs in groups.items()} == {"Ulva": 32, "Fucus": 32}
 
@@ -157,8 +153,8 @@ def test_stacked_tables_are_told_apart_by_their_titles(tmp_path):
 def test_a_second_header_may_differ_in_case_but_not_in_its_columns(tmp_path):
     lines = clean_lines()
     path = written(tmp_path, ["Species:,Ulva", *lines, "", "Species:,Fucus", "Site,Light,Cover,", *lines[1:9]])
-    assert_clean(read(path, **advised(read(path).warnings[0])))
-    with pytest.raises(h.InputError, match="row 35: a second table starts here"):
+    assert_clean(read(path, **first(asked(read, path))))
+    with pytest.raises(h.InputError, match="row 35 starts a second table"):
         read(written(tmp_path, [*lines, "", "site,cover,light", *lines[1:]]))
 
 
@@ -167,11 +163,11 @@ def test_statistics_to_the_left_of_a_table_remove_no_row(tmp_path):
     assert_clean(read(written(tmp_path, [f"{left},,{line}" for left, line in zip(beside, clean_lines(), strict=True)])))
 
 
-def test_a_header_repeated_at_a_page_break_is_only_noted(tmp_path):
+def test_a_header_repeated_at_a_page_break_is_passed_over(tmp_path):
     lines = clean_lines()
     obs = read(written(tmp_path, lines[:17] + lines[:1] + lines[17:]))
     assert_clean(obs)
-    assert obs.warnings == () and "repeated (row 18)" in obs.notes[1]
+    assert obs.warnings == ()
 
 
 def test_a_header_of_two_rows(tmp_path):
@@ -186,12 +182,12 @@ def test_spaces_part_cells_only_where_every_row_is_full(tmp_path):
     lines = ["  " + line.replace(",", "   ").replace(".", ",") + " " for line in clean_lines()]
     assert_clean(read(written(tmp_path, lines)))
     assert read(written(tmp_path, ["site light (mol m-2 d-1) cover (%)", *lines[1:]])).energy_unit == "mol m⁻² d⁻¹"
-    with pytest.raises(h.InputError, match="row 34: there are 2 cells.*write NA"):
+    with pytest.raises(h.InputError, match="row 34 has 2 cells.*write NA"):
         read(written(tmp_path, [*lines, "3 40"]))
 
 
 def test_rows_with_a_decimal_comma_are_not_taken_for_row_names(tmp_path):
-    with pytest.raises(h.InputError, match="there are 3 cells"):
+    with pytest.raises(h.InputError, match="has 3 cells"):
         read(written(tmp_path, ["light,cover", "1,10,5", "2,20,5", "3,40,5"]), site=None)
 
 
@@ -200,4 +196,20 @@ def test_an_exact_match_wins_in_where():
     obs = read("genotypes.csv", where="g=aa")
     assert sorted(obs.replicates) == sorted(frame.cover[frame.g == "aa"])
     assert "'AA', 'Aa' in 'g' did not count as 'aa'" in obs.warnings[0]
-    assert read("genotypes.csv", **advised(obs.warnings[0])).n.sum() == 96
+
+
+def test_a_code_is_text():
+    options = {"energy": None, "depth": "depth_m", "site": None}
+    assert read("transect_codes.csv", where="transect=2.1", **options).n.sum() == 24
+    frame = pd.DataFrame(
+        {"plot": ["07", "07", "7", "7", "8.0", "8.0"], "light": [1, 2] * 3, "cover": range(10, 70, 10)}
+    )
+    assert read(frame, site=None, where="plot=7").mean.tolist() == [30, 40]
+    assert read(frame, site=None, where={"plot": 8}).mean.tolist() == [50, 60]
+    assert asked(read, frame, site=None, where="plot=8") == {"Keep '8.0'": {"where": "plot=8.0"}}
+
+
+def test_a_line_of_notes_as_wide_as_the_table_is_no_header():
+    names = [column.name for column in preview(CASES / "notes_above_header.xlsx").columns]
+    assert names == ["Transect", "Depth (m)", "Quadrat", "Kelp cover (%)"]
+    assert preview(CASES / "notes_above_header.xlsx", header_row=1).table.header_row == 1

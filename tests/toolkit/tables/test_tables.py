@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 
 import helpers as h
-from helpers.toolkit.tables import cells, opening, sources
+from helpers.toolkit.tables import files, opening, workbooks
+from tests.field_files import CASES, asked
+from tests.toolkit.tables.test_times import dates
 
 CLEAN = "site,light,cover\nBaie é,0.5,0\nBaie é,0.5,4.5\nNA,1.25,40\nNA,1.25,50\nNA,1.25,45\nC,3,80\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -43,13 +45,15 @@ def workbook(*sheets, percent=False):
 
 
 SPELLINGS = {
-    **{name: CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")},
+    **{name: CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
     "tabs": CLEAN.replace(",", "\t"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "semicolons": CLEAN.replace(",", ";"),
     "decimal commas": EUROPEAN,
     "quoted decimal commas": '"' + EUROPEAN.replace(";", '","').replace("\n", '"\n"')[:-1],
+    "both decimal marks": EUROPEAN.replace("4,5", "4.5"),
+    "commas in the header": EUROPEAN.replace("light;cover", "light, mean;cover, %"),
     "sep line": "sep=;\n" + EUROPEAN,
     "title": "Light and cover, 2020\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n,,\n\n"),
@@ -64,9 +68,11 @@ SPELLINGS = {
 }
 
 
-def test_a_guessed_code_page_is_announced(tmp_path):
-    with pytest.warns(h.DataWarning, match="row 2.*Western Windows"):
-        assert_clean(read(tmp_path, CLEAN.encode("cp1252"), site="site"))
+def test_text_in_another_script_is_asked_about_and_the_answer_reads_it():
+    ways = asked(h.read_observations, CASES / "japanese_windows.csv", 2, 3, about="is not in UTF-8")
+    assert ways["It is Japanese text"] == {"encoding": "cp932"}
+    obs = h.read_observations(CASES / "japanese_windows.csv", 2, 3, site=1, encoding="cp932")
+    assert not obs.site[0].isascii() and obs.n.sum() > 10
 
 
 @pytest.mark.parametrize("name", SPELLINGS)
@@ -92,25 +98,23 @@ def test_rows_left_out_are_counted_aloud(tmp_path):
         (CLEAN + "C,-1,5\n", "row 8, column 'light': '-1' is negative"),
         ("Title\n\n" + CLEAN + "\nC,3,<5\n", "row 11, column 'cover': '<5' is not a number"),
         (CLEAN + "Mean,1.3,36\n", "row 8.*row of totals"),
-        (CLEAN.encode() + b"Baie \xe9,1,2\n", "row 8.*encoding is mixed"),
         (CLEAN + "C,inf,5\n", "row 8.*not a number"),
         (CLEAN + "C,3,450\n", "row 8.*far outside 0 to 100"),
         (CLEAN + "C,3,-999\n", "row 8.*code for no data"),
-        (CLEAN + "C,3,4,5\n", "row 8: there are 4 cells"),
-        (CLEAN + 'C,"3,4\nC,3,5\n', "row 8.*a quotation mark"),
+        (CLEAN + "C,3,4,5\n", "row 8 has 4 cells"),
+        (CLEAN + 'C,"3,4\nC,3,5\n', "row 8.*is not a number"),
         (CLEAN + "C,3,45%\nC,3,0.45\n", "row 9.*fraction or a percentage"),
-        (EUROPEAN + "C;3.5;4\n", "row 8.*decimal mark is a comma"),
         ("light;cover\n1,250;10\n2,500;20\n", "row 2.*decimal mark or a thousands"),
-        ("light,cover\n1,10\n1,20\n", "one energy level"),
+        ("light,cover\n1,10\n1,20\n", "the same energy"),
         (CLEAN.replace("cover", "algae"), "no column called 'cover'.*'algae'"),
         (CLEAN.replace("site", "cover"), "more than one column"),
         ("light,cover\n", "no rows"),
         ("light,cover\n1,NA\n", "no row can be used, because the response is missing"),
         ("", "is empty"),
         (bytes(range(256)), "not text"),
-        (b"\xd0\xcf\x11\xe0", "old .xls"),
+        (b"\xd0\xcf\x11\xe0", "damaged, locked"),
         (workbook("A")[:900], "damaged"),
-        (workbook("A", "B"), "sheet A and sheet B"),
+        (workbook("A", "B"), "more than one sheet"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )
@@ -133,14 +137,17 @@ def test_options_settle_ambiguity(tmp_path):
 
 def test_fractions_are_never_silently_percent(tmp_path):
     text = "light,cover\n1,0.1\n2,0.9\n"
-    with pytest.warns(h.DataWarning, match="read as a fraction"):
-        assert read(tmp_path, text).ceiling == 1
+    obs = read(tmp_path, text)
+    assert obs.ceiling == 1 and "is in fraction" in obs.notes[0]
+    for unclear in (text.replace("0.9", "0.3"), text.replace("cover", "cover (%)")):
+        ways = asked(read, tmp_path, unclear, about="a fraction or a percentage")
+        assert [read(tmp_path, unclear, **way).ceiling for way in ways.values()] == [1, 100]
     assert read(tmp_path, text, response_unit="percent").ceiling == 100
     assert read(tmp_path, "light,cells\n1,3\n2,900\n", response="cells").ceiling is None
 
 
 def test_cover_a_little_out_of_range_is_kept_with_a_warning(tmp_path):
-    with pytest.warns(h.DataWarning, match="outside 0 to 100 in 2 of 8 readings, from row 8"):
+    with pytest.warns(h.DataWarning, match="outside 0 to 100 in 2 of 8 readings \\(rows 8, 9"):
         assert read(tmp_path, CLEAN + "C,3,104\nC,0.5,-2\n").n.sum() == 8
 
 
@@ -148,7 +155,8 @@ def test_size_limits(tmp_path, monkeypatch):
     monkeypatch.setattr(opening, "MAX_ROWS", 5)
     with pytest.raises(h.InputError, match="limit of 5 rows"):
         read(tmp_path, CLEAN)
-    monkeypatch.setattr(sources, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(files, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED", 2**20)
     with pytest.raises(h.InputError, match="over the limit of 1 MB"):
         read(tmp_path, CLEAN * 20_000)
     content = io.BytesIO(workbook("A"))
@@ -156,10 +164,6 @@ def test_size_limits(tmp_path, monkeypatch):
         archive.writestr("xl/padding.xml", " " * 2**21)
     with pytest.raises(h.InputError, match="unpacks to over the limit"):
         read(tmp_path, content.getvalue())
-
-
-def dates(*text, **options):
-    return cells.dates(opening.read_table(pd.DataFrame({"date": text}), ["date"]), "date", **options)
 
 
 @pytest.mark.parametrize(
@@ -191,7 +195,7 @@ def test_time_spellings(text):
 def test_dates_are_never_guessed():
     with pytest.raises(h.InputError, match="day-first or month-first"):
         dates("01/02/2021")
-    assert dates("01/02/2021", dayfirst=True)[0].month == dates("01/02/2021", "13/02/2021")[0].month == 2
+    assert dates("01/02/2021", order="day")[0].month == dates("01/02/2021", "13/02/2021")[0].month == 2
     for wrong in (["2021"], ["May 2021"], ["14 May"], ["31/02/2021"], ["13/02/2021", "02/13/2021"]):
         with pytest.raises(h.InputError, match="is not a date"):
             dates(*wrong)

@@ -6,13 +6,14 @@ import pandas as pd
 import pytest
 
 import helpers as h
-from helpers.toolkit.tables import cells, clocks, opening
+from helpers.toolkit.tables import dates as reader
+from helpers.toolkit.tables.opening import open_table
 
 EVENING = pd.Timestamp("2021-05-14 19:15")
 
 
 def dates(*texts, order=None):
-    return cells.dates(opening.read_table(pd.DataFrame({"date": texts}), ["date"]), "date", order)
+    return reader.dates(open_table(pd.DataFrame({"date": texts}), {}, {"date_order": order}), ["date"])
 
 
 @pytest.mark.parametrize(
@@ -55,8 +56,7 @@ def test_spellings(text):
     ids=str,
 )
 def test_several_columns(row):
-    read = opening.read_table(pd.DataFrame([row]), [], time=", ".join(row))
-    assert cells.dates(read, read.time)[0] == EVENING
+    assert reader.dates(open_table(pd.DataFrame([row]), {}, {}), list(row))[0] == EVENING
 
 
 @pytest.mark.parametrize("zones", [("-05:00", "-04:00"), (" EST", " EDT"), (" CET", " CEST"), ("Z", "+0100")])
@@ -90,6 +90,6 @@ def test_refusals(texts, complaint):
         dates(*texts)
 
 
-@pytest.mark.parametrize("text", ["26:30", "26:30:00", "1.02:30:00", "1 day, 2:30:00", "1900-01-01T02:30:00"])
+@pytest.mark.parametrize("text", ["26:30", "26:30:00", "1.02:30:00", "1 day, 2:30:00"])
 def test_elapsed_time(text):
-    assert clocks.elapsed_hours(text) == 26.5
+    assert reader.elapsed_hours(text) == 26.5

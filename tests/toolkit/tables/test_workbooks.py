@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 import helpers as h
-from helpers.toolkit.tables import body
-from helpers.toolkit.tables.opening import read_table
+from helpers.toolkit.tables import opening
+from helpers.toolkit.tables.opening import read_cells
 from tests.common import ROOT
 
 CASES = ROOT / "tests" / "field_cases"
@@ -82,7 +82,7 @@ def test_percent_formats_merges_dates_and_errors(tmp_path, kind):
     obs = h.read_observations(path, "light", "cover", time="date", decimal=",")
     np.testing.assert_allclose([obs.energy, obs.mean, obs.time], [[1.5, 1.5, 3], [0.5, 1, 1.2], [0, 1, 2]])
     assert obs.ceiling == 100 and obs.source["sheet"] in obs.notes[0]
-    assert read_table(path, None).cells["date"][4].startswith("2021-05-14")
+    assert read_cells(path)["date"][4].startswith("2021-05-14")
     with pytest.raises(h.InputError, match="row 5.*#DIV/0!"):
         h.read_observations(path, "light", "broken", blank_is_zero=True)
 
@@ -92,10 +92,6 @@ def test_percent_formats_merges_dates_and_errors(tmp_path, kind):
     [
         (formula(""), "row 6.*never calculated"),
         (formula("<v>0</v>"), "row 6.*never calculated"),
-        (
-            lambda xml: xml.replace("</sheetData>", '<row r="99999"><c r="XFD99999"><v>1</v></c></row></sheetData>'),
-            "stray",
-        ),
         (lambda xml: xml.replace('t="n"><v>3</v>', 't="inlineStr"><is><t>3.000</t></is>'), "thousands separator"),
         (lambda xml: xml[: len(xml) // 2], "damaged"),
     ],
@@ -107,7 +103,7 @@ def test_faults(tmp_path, edit, complaint):
 
 def test_a_hidden_sheet_is_read_only_by_name():
     assert h.read_observations(CASES / "survey_formats.xls", "light", "cover", sheet="OLD").mean.tolist() == [50, 60]
-    assert read_table(CASES / "light_two_depth_sheets.xlsx", None, 2).sheet == "10m"
+    assert h.read_light(CASES / "light_two_depth_sheets.xlsx", 1, 2, sheet=2).attrs["source"]["sheet"] == "10m"
 
 
 @pytest.mark.parametrize(
@@ -118,14 +114,18 @@ def test_a_hidden_sheet_is_read_only_by_name():
         ("v,v\n1,10\n2,50\n", ("v #1", "#2"), ["v #1", "v #2"]),
         ("S1;1,0;10,0\nS2;2,0;50,0\n", (2, 3), ["#1", "#2", "#3"]),
         ("A title\nlight,cover\n1,10\n2,50\n", (1, 2), ["light", "cover"]),
-        ("light,cover\nW/m^2,%\nAvg,Smp\n1,10\nlight,cover\nW/m^2,%\n2,50\n", ("light", "cover"), ["light", "cover"]),
+        (
+            "light,cover\nW/m^2,%\nAvg,Smp\n1,10\nlight,cover\nW/m^2,%\n2,50\n",
+            ("light", "cover"),
+            ["light (W/m^2)", "cover (%)"],
+        ),
     ],
 )
 def test_layouts(tmp_path, text, columns, keys):
     (tmp_path / "a.csv").write_text(text)
     obs = h.read_observations(tmp_path / "a.csv", *columns)
     assert (obs.energy.tolist(), obs.mean.tolist()) == ([1, 2], [10, 50])
-    assert list(read_table(tmp_path / "a.csv", None).headers) == keys
+    assert list(read_cells(tmp_path / "a.csv")) == keys
 
 
 def test_a_first_row_of_data_is_not_taken_for_units(tmp_path):
@@ -135,8 +135,31 @@ def test_a_first_row_of_data_is_not_taken_for_units(tmp_path):
 
 
 def test_rows_are_gathered_across_blocks(monkeypatch):
-    monkeypatch.setattr(body, "BLOCK", 5)
-    monkeypatch.setattr(body, "FEW", 3)
-    table = read_table(CASES / "survey_long_two_species.csv", ["cover"])
-    assert table.cells.index.tolist() == list(range(2, 38)) and list(table.unused) == ["site", "light", "species"]
-    assert list(read_table(CASES / "survey_r_rownames.csv", ["cover"]).unused) == ["site", "light"]
+    whole = read_cells(CASES / "survey_long_two_species.csv")
+    monkeypatch.setattr(opening, "BLOCK", 5)
+    assert read_cells(CASES / "survey_long_two_species.csv").equals(whole) and list(whole.index) == [*range(2, 38)]
+
+
+def test_a_stray_cell_far_away_costs_nothing(tmp_path):
+    stray = '<row r="99999"><c r="XFD99999"><v>1</v></c></row></sheetData>'
+    path = xlsx(tmp_path / "book.xlsx", lambda xml: xml.replace("</sheetData>", stray))
+    assert h.read_observations(path, "light", "cover").n.sum() == 3
+
+
+def test_uncalculated_formulas_are_refused_in_the_last_rows_too():
+    with pytest.raises(h.InputError, match="never calculated.*3 more"):
+        h.read_observations(CASES / "trailing_formulas.xlsx", "light", "cover")
+
+
+@pytest.mark.parametrize("epoch", [dt.datetime(1899, 12, 30), dt.datetime(1904, 1, 1)])
+@pytest.mark.parametrize("style", ["h:mm:ss", "[h]:mm:ss"])
+def test_times_of_a_day_and_more_are_hours(tmp_path, epoch, style):
+    book = openpyxl.Workbook()
+    book.epoch = epoch
+    book.active.append(["time", "OD"])
+    for hours in (0, 12, 24, 38):
+        book.active.append([hours / 24, 0.1 + hours])
+        book.active.cell(book.active.max_row, 1).number_format = style
+    book.save(tmp_path / "book.xlsx")
+    assert h.read_observations(tmp_path / "book.xlsx", None, "OD", time="time").time.tolist() == [0, 12, 24, 38]
+    assert h.read_observations(CASES / "elapsed_hours.ods", None, "OD", time="time").time.max() == 38

@@ -18,8 +18,7 @@ from tornado.web import HTTPError, RequestHandler
 from traitlets.config import Config
 from voila.app import Voila
 
-from helpers.toolkit.run.notebooks import KERNEL
-from helpers.toolkit.run.own_kernel import own_spec
+from helpers.toolkit.batch.notebooks import KERNEL, kernel_command
 
 CELL = "from helpers.toolkit.app.form import Form\nForm(title=True)"
 # Voila's page links to icon fonts on the web, which the form does not use. This stops the browser from asking for them.
@@ -41,7 +40,7 @@ class OwnKernels(KernelSpecManager):
         return {KERNEL["name"]: ""}
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        return own_spec()
+        return KernelSpec(argv=kernel_command(Path.cwd()), language="python")
 
 
 class Sweeper:

@@ -1,1 +1,0 @@
-"""The command, batches of notebooks, and the book."""
