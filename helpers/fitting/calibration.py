@@ -15,6 +15,7 @@ from threadpoolctl import ThreadpoolController
 from helpers.errors import FitWarning, InputError, SamplerError, one_of, whole
 from helpers.fitting.diagnostics import diagnose
 from helpers.fitting.fit import Fit
+from helpers.model.courses import from_own_starts
 from helpers.model.growth import Model
 from helpers.model.noise import Noise, built_in_noises
 from helpers.model.posterior import Posterior
@@ -66,7 +67,7 @@ def calibrate(
         >>> fit.summary().loc["E_c", ["2.5%", "97.5%"]].round(1).tolist()
         [0.7, 0.9]
     """
-    posterior = Posterior(obs, model, noise, priors)
+    posterior = Posterior(from_own_starts(obs) if isinstance(obs, Observations) else obs, model, noise, priors)
     if not isinstance(settings, Settings):
         settings = PRESETS[one_of("settings", settings, PRESETS)]
     if particles is not None:

@@ -5,6 +5,7 @@ which is solved once for all of them.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,25 @@ def _levels_are_read_in_turn(rows: pd.DataFrame) -> bool:
     if by_site.energy.nunique().median() < 3 or by_level.size().median() < 3:
         return False
     return bool(by_level["size"].diff().abs().mean() < 0.7 * by_site["size"].diff().abs().mean())
+
+
+def from_own_starts(obs: Observations) -> Observations:
+    """A series in which plots began at different times, with each plot's time counted from its own first reading.
+
+    A plot that has only missed an early visit began with the rest. It then ends with them too, and few start late.
+    """
+    if obs.kind != "series":
+        return obs
+    time = pd.Series(obs.time)
+    first = time.groupby(plot_of_group(obs)).transform("min")
+    of_the_earliest = time[first == time.min()]
+    span = np.ptp(of_the_earliest)
+    ends_later = time.max() > of_the_earliest.max() + 0.05 * span and first.max() > time.min() + 0.05 * span
+    if (first == time).all() or not (ends_later or np.mean(first > time.min() + span / 3) > 0.15):
+        return obs
+    note = "The plots began at different times, so each one's time was counted from its own first reading."
+    source = {**obs.source, "methods": [*obs.source.get("methods", ()), note]}
+    return replace(obs, time=(time - first).to_numpy(), notes=(*obs.notes, note), source=source)
 
 
 class Courses:

@@ -130,7 +130,7 @@ class Trajectories(Prediction):
         return model.parameters(dynamic=True)
 
     def expected(self, model: Model, values: Mapping[str, Values]) -> Array:
-        return self.courses.sizes(model, values)
+        return np.asarray(self.courses.sizes(model, values) + values.get("blank", 0))
 
     def block_width(self, cost: int) -> int:
         """How many particles to evaluate at once: more than for a survey, since each block loops over the visits."""

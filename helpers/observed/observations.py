@@ -261,7 +261,7 @@ class Observations:
         timing = {} if self.time is None else {"time": self.time}
         summaries = {"mean": self.mean, "sd": self.sd, "n": self.n.astype(int)}
         table = pd.DataFrame({"site": self.site, "energy": self.energy, **timing, **summaries})
-        return table.join(pd.DataFrame(self.covariates, table.index), rsuffix="_covariate")
+        return table.assign(**{name + "_covariate" * (name in table): one for name, one in self.covariates.items()})
 
     def __repr__(self) -> str:
         levels = len(np.unique(self.energy))

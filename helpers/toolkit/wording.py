@@ -7,17 +7,6 @@ import numpy as np
 from helpers.analysis.dates import INTERVAL
 from helpers.support.arrays import Array
 
-PLAIN_WORDS = (
-    *("Algal", "Annual", "Biomass", "Canopy", "Cover", "Daily", "Growth", "Irradiance", "Kelp", "Light", "Measured"),
-    *("Net", "Percent", "Photosynthesis", "Predicted", "Relative", "Seagrass", "Shoot", "Surface", "Water"),
-    *("Abundance", "Cell", "Density", "Gross", "Leaf", "Mean", "Percentage", "Plant", "Response", "Total"),
-)
-
-
-def in_a_sentence(label: str) -> str:
-    """A label without the capital that it has on an axis. Any other capital may belong to a name, such as Ulva."""
-    return label[0].lower() + label[1:] if label.partition(" ")[0] in PLAIN_WORDS else label
-
 
 def number(value: float, digits: int = 2) -> str:
     """Without an exponent, and with no more figures than a threshold deserves."""

@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from helpers.errors import InputError
-from helpers.support.results import Results
 from helpers.support.writing import expanded
 from helpers.toolkit.app.options import OPTIONS, as_flags, flag, quoted
 from helpers.toolkit.app.study import read_study
+from helpers.toolkit.batch.runs import results_in
 from helpers.toolkit.reading.preview import preview, suggest
 from helpers.toolkit.report.printing import printable
 
@@ -35,7 +35,8 @@ def _flags(hiding: bool) -> list[click.Option]:
 
 def _help_all(context: click.Context, _: click.Parameter, is_asked: bool) -> None:
     if is_asked:
-        click.echo(click.Command("threshold", params=[*_flags(hiding=False)]).get_help(context))
+        own = [one for one in threshold.params if one.name not in OPTIONS]
+        click.echo(click.Command("threshold", params=[*own, *_flags(hiding=False)]).get_help(context))
         context.exit()
 
 
@@ -72,7 +73,7 @@ def _with_flags(error: InputError) -> str:
 def _analyse(file: Path, output: Path, options: Mapping[str, Any]) -> int:
     from helpers.toolkit.report import outputs  # matplotlib, which the other commands do without
 
-    with Results(output, [file, *filter(None, [options.get("light_file")])], outputs.NAMES) as out:
+    with results_in(output, [file, *filter(None, [options.get("light_file")])], outputs.NAMES) as out:
         study = read_study(file, options, names={})
         print(*map(printable, study.notes), "", sep="\n", flush=True)
         result = study.find_threshold()

@@ -24,7 +24,7 @@ from typing import Any
 PACKAGE = Path(__file__).parents[2]
 SYSTEM = ("/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share", f"{sys.prefix}/share", f"{sys.prefix}/lib")
 SETTINGS = ("~/.cache", "~/.config", "~/.ipython", "~/.matplotlib", "~/Library/Caches", "~/Library/Fonts")
-NOT_THE_USERS = [str(PACKAGE), sysconfig.get_path("stdlib"), *SYSTEM, *map(os.path.expanduser, SETTINGS)]
+NOT_THE_USERS = [str(PACKAGE), str(sysconfig.get_path("stdlib")), *SYSTEM, *map(os.path.expanduser, SETTINGS)]
 LIBRARIES = {"site-packages", "dist-packages"}
 OPTIONS = ["--IPKernelApp.ignore_cwd=True", "--IPKernelApp.log_level=CRITICAL", "--HistoryManager.enabled=False"]
 
@@ -32,7 +32,7 @@ OPTIONS = ["--IPKernelApp.ignore_cwd=True", "--IPKernelApp.log_level=CRITICAL", 
 def record_reads(log: Path) -> None:
     """From now on, log each file as [path, checksum]. One that the run writes has no checksum: it is no input."""
     lines = log.open("a", buffering=1, encoding="utf-8")
-    ignored = tuple(os.path.join(Path(folder), "") for folder in (*NOT_THE_USERS, log.parent))
+    ignored = tuple(os.path.join(Path(folder), "") for folder in [*NOT_THE_USERS, str(log.parent)])
     seen: set[tuple[Any, ...]] = set()
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:

@@ -183,13 +183,13 @@ def record(folder: Path) -> dict[str, Any]:
     return {}
 
 
-def results_in(folder: Path, inputs: Iterable[Path]) -> Results:
+def results_in(folder: Path, inputs: Iterable[Path], names: Iterable[str] = (RECORD, REPORT, EXECUTED)) -> Results:
     """A run's folder, marked as out of date until a run finishes there. Earlier releases did not list run.json."""
     stored = record(folder)
     listed = [folder / name for name in [*stored["files"], RECORD] if is_inside(name)] if stored else []
     within = [path for one in listed for path in one.rglob("*")]  # release 0.1.0 listed a subfolder as one name
     inherited = [path.relative_to(folder).as_posix() for path in listed + within if path.is_file()]
-    return Results(folder, inputs, [RECORD, REPORT, EXECUTED], inherited)
+    return Results(folder, inputs, names, inherited)
 
 
 def written_by(outcome: Outcome) -> dict[str, bytes]:

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array
-from helpers.toolkit.wording import amount, in_a_sentence, interval, number
+from helpers.toolkit.wording import amount, interval, number
 
 ATTENUATION_ERROR = 0.2  # of one measurement of it, or of a Secchi depth, unless the user gives theirs
 SECCHI_RULE_ERROR = 0.2  # of the rule that turns any Secchi depth into an attenuation
@@ -29,16 +29,6 @@ class Axis:
         self.obs = obs
         self.has_depth = obs.attenuation is not None and obs.surface_light is not None
         self.has_light = not obs.attenuation_assumed
-
-    @property
-    def name(self) -> str:
-        """What a headline sets the response against."""
-        label = self.depth_label if self.has_depth else self.obs.energy_name
-        return "depth" if self.has_depth and label == "Depth" else in_a_sentence(label)
-
-    @property
-    def depth_label(self) -> str:
-        return str(self.obs.source.get("options", {}).get("energy_label") or "Depth")
 
     @property
     def waters_differ(self) -> bool:

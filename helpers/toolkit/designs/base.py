@@ -16,7 +16,7 @@ from helpers.toolkit.designs.sampling_unit import unit_of
 from helpers.toolkit.designs.shape_check import ShapeCheck, check_shape
 from helpers.toolkit.designs.shared_light import levels_of, numbered
 from helpers.toolkit.designs.unknown_attenuation import by_depth_alone
-from helpers.toolkit.wording import amount, in_a_sentence
+from helpers.toolkit.wording import amount
 
 DECLINED = 0.85  # of the peak
 CURVES = 40  # draws that give a median curve
@@ -31,14 +31,7 @@ class Design:
         pilot_share: The share of the particles that a rival's pilot run gets, since only its evidence matters.
         has_full_level: Whether its curves have a K.
         is_quick: Whether it can afford a refit for each site.
-        fitted: What the paper's models predict of it, in words.
-        meaning: What its threshold is, for someone who is new to the method.
-        assumptions: The two that matter most.
-        needs: What its data must show for a threshold, besides the evidence.
-        unlocated: How sure it is that a threshold lies outside its range, when `locates` is false.
         cause_of_misses: What commonly gives it a shape that no curve has.
-        levels_are_of: What reaches a level or a share of its plateau, to open a sentence.
-        about_a_level: What to add to the sentence on a level that was asked for.
     """
 
     shapes: ClassVar[Mapping[str, Model]]
@@ -46,14 +39,7 @@ class Design:
     pilot_share: ClassVar[Fraction]
     has_full_level: ClassVar[bool] = True
     is_quick: ClassVar[bool] = True
-    fitted: ClassVar[str]
-    meaning: ClassVar[str]
-    assumptions: ClassVar[str]
-    needs: ClassVar[str]
-    unlocated: ClassVar[str]
     cause_of_misses: ClassVar[str]
-    levels_are_of: ClassVar[str] = "The response"
-    about_a_level: ClassVar[str] = ""
 
     def __init__(self, obs: Observations) -> None:
         self.obs = obs
@@ -114,11 +100,11 @@ class Design:
     # Checks, each of which yields its warnings
 
     def check_data(self) -> Iterator[str]:
-        """Those that need no fit. A reader has usually warned of negative values already."""
+        """Those that need no fit."""
         obs = self.obs
         values = obs.mean if obs.replicates is None else obs.replicates
         negative = np.mean(values < -0.05 * np.abs(values).max())
-        if negative > 0.15 and not any("rate=" in text for text in obs.warnings):
+        if negative > 0.15:
             yield f"{negative:.0%} of the responses are negative. If they are growth rates, read them with rate=True."
 
     def places(self) -> Indices:
@@ -145,7 +131,7 @@ class Design:
         check = self.check_shape(fit)
         if check.failed:
             low, high = check.run
-            where = f"at {self.axis.place(low)}" if high < 1.001 * low else f"from {self.axis.span(low, high)}"
+            where = f"at {self.axis.place(low)}" if high <= 1.001 * low else f"from {self.axis.span(low, high)}"
             yield (
                 f"The curve misses the data: they lie {check.side} it {where}, more than chance would explain. "
                 f"{self.cause_of_misses} can do that, and the interval does not allow for it."
@@ -181,20 +167,8 @@ class Design:
 
     # Words
 
-    def subject(self) -> str:
-        """What has a threshold, or has none."""
-        return in_a_sentence(self.obs.response_name)
-
-    def describe(self, model: Model) -> str:
-        """A curve, for a methods paragraph."""
-        return model.account
-
     def shortcuts(self, fit: Fit) -> Iterator[str]:
         """What the likelihood did to these data to make them manageable, for a methods paragraph."""
-        yield from ()
-
-    def findings(self, average: ModelAverage) -> Iterator[str]:
-        """What it gives besides its threshold."""
         yield from ()
 
     def observed(self, average: ModelAverage, half: Array) -> Iterator[str]:

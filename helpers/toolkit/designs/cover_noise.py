@@ -5,10 +5,11 @@ A patch's mean is reached in five steps. The first, third and fourth are random,
    measured once share one error (see `shared_light`).
 2. The curve gives a level there, with a `background` (a share of K) for drift and strays.
 3. With probability `empty`, the patch has only that background, whatever its light: it is sand, or has been grazed.
+   The log odds of that rise towards the dark, by `empty_slope` for each unit of log light.
 4. The level gets a Student-t offset of scale `spread` (see `patch_table`).
 5. Quadrats scatter about that, as `patches.Scatter` describes.
 
-In a large survey, some patches stand for others that are like them (see `coreset`).
+In a large survey, patches that are alike are computed once (see `large_surveys`).
 """
 
 import math
@@ -16,23 +17,22 @@ from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
+from scipy.special import expit, logit, softmax
 
 from helpers.errors import InputError
 from helpers.model.growth import Model
 from helpers.model.noise import Noise
 from helpers.model.priors import LogUniform, MostlyZero
 from helpers.observed.observations import Observations, names_plots
-from helpers.support.arrays import Array, Indices, Values, as_columns
-from helpers.toolkit.designs.coreset import Bundles, coreset
-from helpers.toolkit.designs.lattice import Lattice
-from helpers.toolkit.designs.patch_table import LEVELS, TAILS, PatchTable
+from helpers.support.arrays import Array, Values, as_columns
+from helpers.toolkit.designs.large_surveys import Clusters, classes
+from helpers.toolkit.designs.patch_table import LINKS, TAILS, PatchTable
 from helpers.toolkit.designs.patches import find_patches, full_cover
-from helpers.toolkit.designs.shared_light import levels_of, sites_of
+from helpers.toolkit.designs.shared_light import levels_of, log_energy, sites_of
 
-STEP = 0.05  # of the lattice, in log light. It is halved until it is no larger than the error
-MOST_HALVINGS = 5
-REACH = 3  # of the integral over the error, in sd
-CHUNK = 150_000  # numbers that are worked on at once, so that they stay in the processor's cache
+# The errors in log light that are summed over, in standard deviations. A large cluster needs finer steps.
+OWN_ERRORS = np.linspace(-2.75, 2.75, 11)
+SHARED_ERRORS = np.linspace(-3, 3, 21)
 
 
 class Patchy(Noise):
@@ -43,7 +43,8 @@ class Patchy(Noise):
         "background": "Background, as a share of the full level",
         "spread": "Differences between sites",
         "light_error": "Relative error in the energy",
-        "empty": "Share of sites that are empty whatever their energy",
+        "empty": "Share of sites that are empty for some other reason than energy",
+        "empty_slope": "Rise in the log odds of that, for each unit of log energy towards the dark",
     }
     nuisances = tuple(parameters)
     is_density = False
@@ -61,11 +62,13 @@ class Patchy(Noise):
             cause = "Cover and abundance cannot be negative, and no site's mean is above zero. "
             raise InputError(cause + "Use noise='site'.")
         self.patches = find_patches(obs, obs.ceiling if self.bounded else None)
-        self._kept, self._ways = coreset(self.patches)
-        self.table = PatchTable(self.patches, self._kept, self.bounded)
-        self.cost = 2  # it makes its own chunks
-        self._shares_errors = any(cluster.max() + 1 < len(cluster) for cluster in self.patches.clusterings)
-        self._lattices: dict[tuple[int, int], Lattice] = {}
+        alike, self._ways = classes(self.patches)
+        self.table = PatchTable(self.patches, alike["mean"].to_numpy(), alike.n.to_numpy(), self.bounded)
+        self._energies, self._energy_of_class = np.unique(alike.energy, return_inverse=True)
+        self._typical_energy = np.median(self.patches.energy[self.patches.mean > 0]) or obs.dimmest
+        largest_cluster = max(np.bincount(cluster).max() for cluster in self.patches.clusterings)
+        self._errors = SHARED_ERRORS if largest_cluster > 3 else OWN_ERRORS
+        self.cost = len(alike) * len(self._errors) // 3
 
     @classmethod
     def priors(cls, obs: Observations) -> dict[str, Any]:
@@ -78,6 +81,7 @@ class Patchy(Noise):
             "spread": LogUniform(0.1, 3),
             "light_error": _light_error_prior(obs),
             "empty": MostlyZero(0.05, 0.75),
+            "empty_slope": (0, 3),
         }
 
     def warnings(self) -> Iterator[str]:
@@ -89,52 +93,27 @@ class Patchy(Noise):
             )
 
     def log_likelihood(self, model: Model, values: Mapping[str, Values]) -> Array:
-        """Particles with much the same error in light are taken together, since they can share a lattice."""
-        columns = as_columns({"empty": 0.0, **values})  # a fit that was saved by release 0.2.0 has no such share
-        error = columns["light_error"]
-        halvings = np.ceil(np.log2(STEP / np.maximum(error, 1e-9)))
-        halvings = np.clip(halvings, 0, MOST_HALVINGS).astype(int)
-        sd = np.maximum(error / (STEP / 2.0**halvings), 0.5)  # in steps
-        reach = np.ceil(REACH * sd).astype(int)
-        if not any(name.startswith("E_") for name in model.parameters()):  # a flat response: no error can matter
-            reach[:] = 0
+        """Arrays run over patches, errors in light and particles, in that order."""
+        values = as_columns(values)
+        can_move = values["light_error"].any() and any(name.startswith("E_") for name in model.parameters())
+        errors = self._errors if can_move else np.zeros(1)
+        true_energy = self._energies[:, None, None] * np.exp(errors[:, None] * values["light_error"])
+        level = self.prediction.curve(model, true_energy, values)
 
-        result = np.empty(len(error))
-        for chunk in _chunks(halvings, reach, len(self._kept)):
-            lattice = self._lattice(halvings[chunk[0]], reach[chunk].max())
-            some = {name: column[chunk] for name, column in columns.items()}
-            result[chunk] = self._integrate(model, some, lattice, sd[chunk], reach[chunk])
-        return result
-
-    def _lattice(self, halvings: int, reach: int) -> Lattice:
-        reach = 3 * math.ceil(reach / 3)  # rounded up, so that few lattices are needed
-        if (halvings, reach) not in self._lattices:
-            step = STEP / 2**halvings
-            self._lattices[halvings, reach] = Lattice(self.obs, self.patches, self._kept, self._ways, step, reach)
-        return self._lattices[halvings, reach]
-
-    def _integrate(
-        self, model: Model, values: Mapping[str, Array], lattice: Lattice, sd: Array, reach: Indices
-    ) -> Array:
-        """The log-likelihood, summed over errors in light. Each particle's `sd` and `reach` are in lattice steps."""
-        offset = lattice.offset(values["E_c"]) if "E_c" in values else np.zeros(len(sd))
-        energy = np.exp(lattice.points)[:, None] * np.exp(offset * lattice.step)
-        level = self.prediction.curve(model, energy, values)
-
-        # The chance of each patch's mean: patches by errors by particles.
         table = self.table
-        row = table.row(values["spread"])
-        place = table.column(level)[lattice.place] if lattice.is_simple else table.column(lattice.by_patch(level))
-        place += row[:, None]
-        if_lit = table.look_up(place)
-        if_empty = table.look_up(row + table.column(_bare(values)))
+        if_lit = table.chance(table.column(level)[self._energy_of_class], values["spread"])
+        if_empty = table.chance(table.column(_bare(values)), values["spread"])
+        empty = self._chance_of_empty(self._energies, values)[self._energy_of_class, None].astype(np.float32)
+        log_chance = np.log((1 - empty) * if_lit + empty * if_empty)
 
-        weights = lattice.weights(offset, sd, reach)
-        if self._shares_errors:
-            total = _sum_by_cluster(if_lit, if_empty, values["empty"], weights, self._ways)
-        else:
-            total = _sum_by_patch(if_lit, if_empty, values["empty"], weights[0], self._ways[0])
-        return np.where(np.isnan(level.sum(axis=0)), np.nan, total)
+        each_way = [_sum_over_errors(log_chance, errors, clusters) for clusters in self._ways]
+        total = np.logaddexp.reduce(each_way) - math.log(len(each_way))
+        return np.where(np.isnan(level.sum(axis=(0, 1))), np.nan, total)
+
+    def _chance_of_empty(self, energy: Array, values: Mapping[str, Array]) -> Array:
+        """One row an energy, one column a particle. `empty` is the chance in the occupied patches' median light."""
+        darker = np.log(self._typical_energy) - log_energy(energy)[:, None]
+        return np.asarray(expit(logit(values.get("empty", 0)) + values.get("empty_slope", 0) * darker))
 
     def simulate(self, model: Model, values: Mapping[str, Values], rng: np.random.Generator) -> Iterator[Array]:
         columns = as_columns(values)
@@ -155,10 +134,10 @@ class Patchy(Noise):
         by_patch = (len(patches.n), len(values["spread"]))
         z = rng.standard_normal(by_patch)[patches.clusterings[0]][patch]
         level = self.prediction.curve(model, self.obs.energy[:, None] * np.exp(values["light_error"] * z), values)
-        is_empty = rng.random(by_patch) < values.get("empty", 0)
+        is_empty = rng.random(by_patch) < self._chance_of_empty(patches.energy, values)
         level = np.where(is_empty[patch], _bare(values), level)
         offsets = values["spread"] * rng.standard_t(TAILS, by_patch)
-        return self.table.unlink(np.clip(self.table.link(level) + offsets[patch], LEVELS[0], LEVELS[-1]))
+        return self.table.unlink(np.clip(self.table.link(level) + offsets[patch], LINKS[0], LINKS[-1]))
 
     def _quadrats(self, means: Array, rng: np.random.Generator) -> Array:
         """Step 5: beta for cover, and gamma for abundance."""
@@ -211,38 +190,11 @@ def _bare(values: Mapping[str, Array]) -> Array:
     return values["background"] * values["K" if "K" in values else "level"]
 
 
-def _chunks(halvings: Indices, reach: Indices, patches: int) -> Iterator[Indices]:
-    """The particles in runs that need one lattice, and about CHUNK numbers, from the longest reach to the shortest."""
-    for fineness in np.unique(halvings):
-        waiting = np.flatnonzero(halvings == fineness)
-        waiting = waiting[np.argsort(-reach[waiting])]
-        while len(waiting):
-            width = max(16, CHUNK // (patches * (2 * reach[waiting[0]] + 1)))
-            yield waiting[:width]
-            waiting = waiting[width:]
-
-
-def _sum_by_patch(if_lit: Values, if_empty: Values, empty: Array, weights: Values, way: Bundles) -> Array:
-    """The log-likelihood of all patches, when each has an error of its own."""
-    lit = np.einsum("pen,pen->pn", if_lit, weights[way.members.argmax(axis=0)])
-    return np.asarray(way.counts @ way.members @ np.log((1 - empty) * lit + empty * if_empty))
-
-
-def _sum_by_cluster(
-    if_lit: Values, if_empty: Values, empty: Array, weights: list[Values], ways: list[Bundles]
-) -> Array:
-    """The log-likelihood when errors are shared: a cluster's patches are multiplied before their error is summed out.
-
-    `weights` and `ways` have an entry for each way in which patches may be clustered, and those are averaged.
-    """
-    odds = (empty / (1 - empty)).astype(np.float32)
-    chance = if_lit + (odds * if_empty)[:, None]  # over the chance of being lit, which is put back at the end
-    log_chance = np.log(chance, out=chance)
-    each_way = []
-    for of_errors, (members, counts) in zip(weights, ways, strict=True):
-        together = np.tensordot(members.astype(np.float32), log_chance, axes=1)  # bundles by errors by particles
-        together = np.where(of_errors > 0, together, -np.inf)
-        top = together.max(axis=1)
-        summed = np.einsum("cen,cen->cn", np.exp(together - top[:, None]), of_errors)
-        each_way.append(counts @ (np.log(summed) + top) + np.sum(counts @ members) * np.log1p(-empty))
-    return np.asarray(np.logaddexp.reduce(each_way) - math.log(len(each_way)))
+def _sum_over_errors(log_chance: Array, errors: Array, clusters: Clusters) -> Array:
+    """The log-likelihood of all the patches. Those of a cluster are multiplied before their error is summed out."""
+    by_cluster = clusters.members @ log_chance.reshape(len(log_chance), -1)
+    by_cluster = by_cluster.reshape(-1, *log_chance.shape[1:])
+    largest = by_cluster.max(axis=1)  # taken out before exp, so that it cannot underflow
+    weights = softmax(-(errors**2) / 2).astype(np.float32)
+    averaged = weights @ np.exp(np.maximum(by_cluster - largest[:, None], -60))
+    return np.asarray(clusters.counts @ (np.log(averaged) + largest))

@@ -1,28 +1,27 @@
 """Experiments, which see a population grow or shrink: a time series of sizes, or growth rates."""
 
-import re
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 import numpy as np
 
-from helpers.analysis.comparison import ModelAverage
 from helpers.analysis.goodness_of_fit import Repeats, repeat_study
 from helpers.fitting.fit import Fit
 from helpers.model.courses import Courses
-from helpers.model.growth import MODELS, Model
+from helpers.model.growth import Model
 from helpers.observed.observations import names_plots
 from helpers.support.arrays import Array, Indices, Values
-from helpers.toolkit.designs.base import Design
+from helpers.toolkit.designs.base import CURVES, Design
 from helpers.toolkit.designs.curves import FOR_RATES, FOR_SERIES
 from helpers.toolkit.designs.experiment_noise import Plots
-from helpers.toolkit.designs.rivals import GROWTH_RIVALS, LOSSLESS
+from helpers.toolkit.designs.rivals import GROWTH_RIVALS, LOSSLESS, UPSIDE_DOWN
 from helpers.toolkit.designs.shared_light import levels_of, numbered
-from helpers.toolkit.wording import amount, interval
+from helpers.toolkit.wording import amount, listed
 
 REPEATS = 300  # simulated experiments that the data are compared with
 MATERIAL = 0.05  # a miss matters if it is this share of the response's range
 WIDE = {"r_spread": "growth rate", "K_spread": "full size", "energy_spread": "response to energy"}
+ODD = 5  # standard deviations
 MOSTLY = 0.8  # of the levels
 CLASSES = 12  # of energy, and of time, within which groups count as one treatment
 
@@ -32,12 +31,6 @@ class Experiment(Design):
 
     fewest_levels = 2  # it sees a population shrink at one level and grow at another
     pilot_share = Fraction(2, 3)
-    needs = "a loss at some level"
-    unlocated = "may lie"
-    assumptions = (
-        "The analysis assumes that the organisms had settled to their treatment, so that their response did not "
-        "change as it went on. It also assumes that nothing else, such as heat, varies with light."
-    )
 
     def response(self, fit: Fit, energy: Values) -> Array:
         return fit.growth_rate(energy)
@@ -49,7 +42,13 @@ class Experiment(Design):
 
     def shortfall(self) -> str | None:
         """A curve can cross zero between two levels only if the data are below zero at one."""
+        if self._gains_in_the_dark() and len(self.changes()) <= CLASSES:  # among many levels, one may be chance
+            return "the dimmest level shows a gain, though a brighter one shows a loss"
         return super().shortfall() or ("no level shows a loss" if self.changes().min() >= 0 else None)
+
+    def _gains_in_the_dark(self) -> bool:
+        changes = self.changes()
+        return bool(min(changes[0], -changes.min()) > MATERIAL * np.ptp(changes) and changes[-1] > changes[0])
 
     def treatments(self) -> Indices:
         """A number for each group, which those with much the same treatment share."""
@@ -99,6 +98,8 @@ class Experiment(Design):
             return f"No level shows a gain. More levels from {more} could settle it."
         if losses := next(self._mostly_losses(), None):
             return losses
+        if self._gains_in_the_dark():
+            return "Check the sign of the dimmest readings: a loss, such as respiration, must be negative."
         if changes[0] < 0:
             return (
                 f"The data already show a loss at the dimmest level and a gain at others, but the {self.units} differ "
@@ -123,9 +124,7 @@ class Experiment(Design):
 
 class Rates(Experiment):
     shapes = FOR_RATES
-    meaning = "A threshold here is the compensation point: the light at which gains just balance losses."
     has_full_level = False
-    about_a_level = " That is R*, if losses are at this rate."
     cause_of_misses = "Another factor, such as heat,"
 
     def noise(self) -> str:
@@ -133,14 +132,10 @@ class Rates(Experiment):
 
     def rivals(self) -> Mapping[str, Model]:
         names = ["flat", "falling", *["humped"] * self.may_decline()]
-        return {**{name: GROWTH_RIVALS[name] for name in names}, **LOSSLESS}
+        return {**{name: GROWTH_RIVALS[name] for name in names}, "upside down": UPSIDE_DOWN, **LOSSLESS}
 
     def changes(self) -> Array:
         return np.asarray(self.obs.table().groupby(levels_of(self.obs.energy))["mean"].mean())
-
-    def describe(self, model: Model) -> str:
-        is_the_papers = any(model.account == known.account for known in MODELS.values())  # a name may be borrowed
-        return "a straight line, as in Mills et al." if is_the_papers else model.account
 
     def least_scale(self) -> float:
         return float(np.std(self.obs.mean))
@@ -149,23 +144,40 @@ class Rates(Experiment):
         """Rates may well be negative."""
         yield from ()
 
+    def check_repeats(self, fit: Fit) -> Iterator[str]:
+        """Odd units that are named, and that the noise allows for, need no second warning."""
+        return Design.check_repeats(self, fit) if self._odd_sites(fit) else super().check_repeats(fit)
+
+    def check_estimates(self, fit: Fit) -> Iterator[str]:
+        yield from super().check_estimates(fit)
+        if odd := self._odd_sites(fit):
+            yield (
+                f"Some {self.units} lie far above or below the rest: {listed([repr(name) for name in odd[:10]])}. "
+                "They count for little in the answer. Check their zero, or their calibration."
+            )
+
+    def _odd_sites(self, fit: Fit) -> list[str]:
+        """Those whose misses in their dimmer light, where the scale of a curve matters least, stand far apart."""
+        rows = self.obs.table()
+        rows["miss"] = rows["mean"] - np.median(fit.first(CURVES).predict(rows.energy), axis=1)
+        dimmer = rows[rows.energy <= rows.groupby("site").energy.transform("quantile", 0.3)]
+        by_site = dimmer.groupby("site").agg({"miss": "median", "energy": "min"})
+        peers = by_site.miss.groupby(levels_of(by_site.energy.to_numpy()))
+        apart = (by_site.miss - peers.transform("median")).abs()
+        usual = max(1.5 * apart[apart > 0].median(), MATERIAL * np.ptp(rows["mean"]) / ODD)
+        return list(by_site.index[apart > ODD * usual]) if names_plots(self.obs) and len(by_site) > 4 else []
+
     def suspect_site(self, fit: Fit) -> str | None:
         """Where studies differ widely in their rates, the steepest can set the threshold alone."""
         if not _is_wide(fit, "r_spread") or len(self.obs.sites) < 4:
             return None
         return self.obs.site[np.abs(self.obs.mean).argmax()]
 
-    def findings(self, average: ModelAverage) -> Iterator[str]:
-        yield "This is the compensation point, at which the net rate is zero."
-
 
 class Series(Experiment):
     shapes = FOR_SERIES
-    meaning = "A threshold here is the light at which a sparse population neither grows nor shrinks."
     is_quick = False
-    levels_are_of = "The size at which a population would settle"
-    fitted = "growth curves"
-    cause_of_misses = "A lag, a background reading or a late decline"
+    cause_of_misses = "A lag or a late decline"
 
     def noise(self) -> str:
         return "plots"
@@ -229,21 +241,10 @@ class Series(Experiment):
                 "changed. If they were separate plots or wells, name a column that tells them apart with site=."
             )
 
-    def subject(self) -> str:
-        return f"the growth rate of {super().subject()}"
-
     def shortcuts(self, fit: Fit) -> Iterator[str]:
         noise = fit.posterior.noise_model
         if isinstance(noise, Plots) and len(noise.courses.waits) < len(Courses(fit.observations).waits):
             yield f"Readings were grouped into {len(noise.courses.waits)} windows of time, less the trend in each."
-
-    def findings(self, average: ModelAverage) -> Iterator[str]:
-        obs = self.obs
-        named = re.search(r"\b(second|minute|hour|day|week|month|year)s?\)?$", obs.time_name.lower())
-        per = f"per {named[1] if named else 'unit of time'}"
-        yield f"Below it a population shrinks, in the dark at a rate of {interval(average.draws('r'), per)}."
-        if np.median(average.predict(obs.energy.max())) < 2 * obs.mean.max():
-            yield f"Its full size, K, is {interval(average.draws('K'), obs.response_unit)}."
 
     def without_threshold(self) -> Iterator[str]:
         """Energy can set the yield of a culture and not its growth rate, and the verdict is only about the rate."""

@@ -16,18 +16,19 @@ from helpers.errors import InputError
 from helpers.model.courses import Courses
 from helpers.model.growth import Model
 from helpers.model.predictions import largest_response, prediction_for
-from helpers.model.priors import LogUniform
+from helpers.model.priors import LogUniform, MostlyZero
 from helpers.observed.observations import Observations, names_plots
 from helpers.support.arrays import Array, Indices, Values
 from helpers.toolkit.designs.mixed import Mixed
-from helpers.toolkit.designs.pilot import pilot
+from helpers.toolkit.designs.pilot import largest_blank, pilot
 from helpers.toolkit.designs.repeated import Moments, Repeated
-from helpers.toolkit.designs.shared_light import clusterings, levels_of, sites_of
+from helpers.toolkit.designs.shared_light import clusterings, levels_of, numbered, sites_of, spans_levels
 from helpers.toolkit.designs.windows import window_times
 
 SPREADS = ("r_spread", "K_spread", "N0_spread", "energy_spread")  # between plots, as the sd of a logarithm
 TOLERANCE = 1e-2  # of the solver, whose true error is far smaller, and far under any measurement's
-
+STEEPEST = 0.5  # the most that rates may scatter. With more, a unit's curve could turn upside down
+MOST_BLOCKS = 30  # more sites than this, with the same levels, are individuals and not blocks in a row of cabinets
 LIGHT_ERROR = (0, 0.5)  # uniform, since a few levels can hardly show that their errors are small
 
 
@@ -41,6 +42,7 @@ class Plots(Repeated):
     parameters = {
         "sigma": "Scatter of measurements",
         "cv": "Proportional error of measurements",
+        "blank": "Background in every reading",
         "r_spread": "Relative scatter of growth rates",
         "K_spread": "Relative scatter of full levels",
         "N0_spread": "Relative scatter of starting sizes",
@@ -72,7 +74,8 @@ class Plots(Repeated):
         return {
             "sigma": LogUniform(min(least / 30, 1e-3 * largest), largest),
             "cv": LogUniform(0.005, 1.5),
-            "r_spread": (0, 1),
+            "blank": MostlyZero(0, largest_blank(obs)) if largest_blank(obs) else 0.0,
+            "r_spread": (0, STEEPEST),
             "K_spread": (0, 1),
             "N0_spread": (0, 1.5),
             "energy_spread": (0, 0.6),
@@ -93,7 +96,7 @@ class Plots(Repeated):
         self, model: Model, values: Mapping[str, Values], groups: Indices, cluster: Indices, shift: Array | None = None
     ) -> Array:
         gain = 1.0 if shift is None else np.exp(shift)  # the clusters are the courses
-        return self.rescale(self.courses.sizes(model, values, TOLERANCE, groups, gain))
+        return self.rescale(self.courses.sizes(model, values, TOLERANCE, groups, gain) + values.get("blank", 0))
 
     def moments(self, expected: Array, values: Mapping[str, Values], groups: Indices) -> Moments:
         curve = self._if_in_error if np.any(values.get("light_error", 0)) else self._if_exact
@@ -119,10 +122,10 @@ class Plots(Repeated):
 
 
 class Studies(Repeated):
-    """Each site (a study or tank) has its own offset and its own r. Each of its treatments has an offset too."""
+    """Each site (a study or tank) has its own r and a heavy-tailed offset. Its treatments have offsets too."""
 
     name = "studies"
-    description = "study noise (Gaussian; each study or tank has its own offset and r, and each treatment an offset)"
+    description = "study noise (each study or tank has its own r and heavy-tailed offset; each treatment an offset)"
     parameters = {
         "sigma": "Scatter of measurements",
         "tau": "Scatter of sites",
@@ -131,6 +134,7 @@ class Studies(Repeated):
         "light_error": "Relative error in the energy",
     }
     nuisances = tuple(parameters)
+    heavy_tails = True
 
     def __init__(self, obs: Observations) -> None:
         if not obs.rate:
@@ -138,9 +142,12 @@ class Studies(Repeated):
             raise InputError("The noise 'studies' is for growth rates. " + advice, options=["noise"])
         site = sites_of(obs)
         level = levels_of(obs.energy)
-        ways = clusterings(site, level)
-        super().__init__(obs, site, level, ways)
+        as_set = pd.Series(obs.energy).groupby(level).transform("mean").to_numpy()
+        ways: list[Any] = clusterings(site, as_set)[: 1 if site.max() >= MOST_BLOCKS else None]
         self._energy = pd.Series(obs.energy).groupby([ways[0], level]).transform("mean").to_numpy()
+        if spans_levels(site, level).mean() > 0.9:  # as leaves do
+            ways[0] = None
+        super().__init__(obs, site, level if ways[1:] else numbered(self._energy), ways)
 
     @classmethod
     def priors(cls, obs: Observations) -> dict[str, Any]:
@@ -153,7 +160,7 @@ class Studies(Repeated):
             "sigma": LogUniform(1e-4 * largest, largest),
             "tau": offsets,
             "tau_treatment": offsets if has_treatments else 0.0,
-            "r_spread": LogUniform(0.02, 3),
+            "r_spread": LogUniform(0.02, STEEPEST),
             "light_error": LIGHT_ERROR,
         }
 
@@ -167,8 +174,8 @@ class Studies(Repeated):
         return np.broadcast_to(model.low_density_rate(energy, values), shape)
 
     def moments(self, expected: Array, values: Mapping[str, Values], groups: Indices) -> Moments:
-        effects = [values["tau"] + 0 * expected, values["r_spread"] * expected]
-        return Moments(effects, values["tau_treatment"] ** 2, values["sigma"] ** 2, values["r_spread"])
+        effects = [values["r_spread"] * expected, values["tau"] + 0 * expected]
+        return Moments(effects, values["tau_treatment"] ** 2, values["sigma"] ** 2)
 
 
 def _bend(obs: Observations, plot: Indices, occasion: Indices) -> float:

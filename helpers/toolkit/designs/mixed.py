@@ -6,25 +6,33 @@ residuals r, and L Lᵀ = I + Jᵀ D⁻¹ J, minus twice the log density is, apa
 
     rᵀ D⁻¹ r + log det D    +    2 log det L - |L⁻¹ Jᵀ D⁻¹ r|².
 
-The first half is what independent means would give (`Mixed._independent`). The second is the correction for each effect
-(`Mixed._corrections`), and L has only as many rows as there are effects.
+The first half is what independent means would give (`Mixed._independent`). The second is the correction for each
+effect, and L has only as many rows as there are effects.
 
 Units that were measured alike form a *set*. They have the same D and J, so only their mean and their scatter about it
 are kept, and the cost does not grow with their number. An *entry* is one measuring occasion of one set.
 
 The units of a *cluster* may also move together, as the wells of a cabinet do if its light is out. A move of size u
 in the direction g adds b u - a u² / 2 to the log density. With Σ for the covariance above, a and b are the sums of
-gᵀ Σ⁻¹ g and gᵀ Σ⁻¹ r over the cluster's units. A leaf whose rates are twice the typical ones moves twice as far.
+gᵀ Σ⁻¹ g and gᵀ Σ⁻¹ r over the cluster's units.
+
+The last effect may have heavy tails. Student's t is a Gaussian whose scale is itself random, so each unit's term for
+that effect is averaged over a few scales. A unit that is far out then takes a large scale, and pulls on nothing else.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.special import chdtrc
 
 from helpers.support.arrays import Array, Indices, Values
+
+TAILS = 3  # degrees of freedom
+SCALES = 0.7 * 3.0 ** np.arange(4)
+CHANCES = np.diff(chdtrc(TAILS, TAILS / (SCALES[:-1] * SCALES[1:])), prepend=0, append=1)
 
 
 class Parabola(NamedTuple):
@@ -37,8 +45,8 @@ class Parabola(NamedTuple):
     """
 
     height: Array
-    slope: Array
-    curvature: Array
+    slope: Values
+    curvature: Values
 
 
 class Mixed:
@@ -51,6 +59,7 @@ class Mixed:
         n: The number of replicates.
         mean: Their mean.
         scatter: Their sum of squares about that mean.
+        heavy_tails: Whether the last effect follows Student's t.
 
     Attributes:
         groups: For each entry, one group that stands for it.
@@ -60,7 +69,14 @@ class Mixed:
     """
 
     def __init__(
-        self, unit: Indices, occasion: Indices, cluster: Indices, n: Array, mean: Array, scatter: Array
+        self,
+        unit: Indices,
+        occasion: Indices,
+        cluster: Indices,
+        n: Array,
+        mean: Array,
+        scatter: Array,
+        heavy_tails: bool,
     ) -> None:
         first, n, mean, scatter = _pooled(unit * (occasion.max() + 1) + occasion, n, mean, scatter)
         cluster = cluster[first]
@@ -82,7 +98,10 @@ class Mixed:
         self._within_freedom = self._count * (self.n[:, 0] - 1)
 
         # However many units there are, a few rows have the same sums of squares and products as their deviations.
-        rows = [_fewest_rows(mean[groups]) for groups in sets]
+        # With heavy tails, each unit needs its own.
+        self._heavy_tails = heavy_tails
+        rows = [mean[groups] - mean[groups].mean(axis=0) for groups in sets]
+        rows = rows if heavy_tails else list(map(_fewest_rows, rows))
         self._deviations = _for_products(sparse.block_diag(rows))
         self._set_of_row = np.repeat(np.arange(len(sets)), [len(one) for one in rows])
 
@@ -93,6 +112,7 @@ class Mixed:
         # And with this one, the units of each cluster, from a value for each set.
         cluster_of_set = [cluster[groups[0, 0]] for groups in sets]
         self._sum_by_cluster = _for_products(sparse.coo_array((self._units, (cluster_of_set, np.arange(len(sets))))))
+        self._mean_by_set = _for_products(sparse.block_diag([np.ones((1, len(one))) / len(one) for one in sets]))
 
     def squares(self, expected: Array) -> Array:
         """The part of the sum of squares that depends on the curve.
@@ -108,38 +128,51 @@ class Mixed:
     def __call__(
         self,
         expected: Array,
-        direction: Array,
+        direction: Array | None,
         effects: Sequence[Array],
         of_mean: Values,
         of_replicate: Values,
-        steepening: Values = 0.0,
     ) -> Parabola:
         """The log-likelihood. Every array has one row an entry, and one column a particle.
 
         Args:
             expected: The expected value.
-            direction: The g in which a cluster may move.
+            direction: The g in which a cluster may move, if it may.
             effects: The columns of J.
             of_mean: The variance of a group's mean, apart from the effects: the diagonal of D.
             of_replicate: The variance of one replicate within its group.
-            steepening: The share by which one sd of the last effect lengthens g, if that effect scales the curve.
 
         Returns:
             Its value, and its parabola along that direction.
         """
         residual = self._mean - expected
         weight = np.broadcast_to(1 / of_mean, residual.shape)
-        columns = [*effects, direction]  # a and b can be read off a last row of L, as if g were one more effect
+        # a and b can be read off a last row of L, as if g were one more effect.
+        columns = [*effects] if direction is None else [*effects, direction]
         lower = self._factor(weight, columns)
         solved = self._solve(lower, weight * residual, columns)
+        deviations = self._solve_deviations(lower, weight, effects)
 
         deviance = self._independent(residual, weight, of_replicate)
-        deviance += sum(self._corrections(lower, solved, weight, effects))
-        pivot = lower[-1][-1]
-        length = 1 + steepening * solved[-2] / lower[-2][-1]  # the quotient is each set's likeliest last effect
-        slope = self._sum_by_cluster @ (length * pivot * solved[-1])
-        curvature = self._sum_by_cluster @ (length**2 * (pivot**2 - 1))
-        return Parabola(-0.5 * (deviance + self._constant), slope, curvature)
+        last = len(effects) - 1
+        for place in range(last if self._heavy_tails else last + 1):
+            of_one_unit = 2 * np.log(lower[place][-1]) - solved[place] ** 2
+            deviance += self._units @ of_one_unit - (deviations[place] ** 2).sum(axis=0)
+        if self._heavy_tails:
+            own = solved[last][self._set_of_row] + deviations[last]
+            correction, absorbed = _over_scales(lower[last][-1][self._set_of_row], own)
+            deviance += correction.sum(axis=0)
+        height = -0.5 * (deviance + self._constant)
+        if direction is None:
+            return Parabola(height, 0.0, 0.0)
+
+        *_, overlap, pivot = lower[-1]
+        slope = pivot * solved[-1]
+        curvature = pivot**2 - 1
+        if self._heavy_tails:  # an odd unit's own offset absorbs more of a move than a Gaussian one would
+            slope = slope + overlap * (self._mean_by_set @ (own * (1 - absorbed)))
+            curvature = np.maximum(curvature + overlap**2 * (self._mean_by_set @ (1 - absorbed)), 0)
+        return Parabola(height, self._sum_by_cluster @ slope, self._sum_by_cluster @ curvature)
 
     def _independent(self, residual: Array, weight: Array, of_replicate: Values) -> Array:
         """Minus twice the log-likelihood if there were no effects, less its constant. `weight` is D⁻¹."""
@@ -172,24 +205,26 @@ class Mixed:
             solved.append(_less_products(product, row, solved) / pivot)
         return solved
 
-    def _corrections(
-        self, lower: list[list[Array]], solved: list[Array], weight: Array, effects: Sequence[Array]
-    ) -> Iterator[Array]:
-        """What each of a unit's own effects adds: its term of 2 log det L - |L⁻¹ Jᵀ D⁻¹ r|², summed over all units.
+    def _solve_deviations(self, lower: list[list[Array]], weight: Array, effects: Sequence[Array]) -> list[Array]:
+        """The same for the units' deviations from their set's mean. They sum to zero, so their squares simply add."""
+        solved: list[Array] = []
+        for effect, (*row, pivot) in zip(effects, lower, strict=False):
+            factors = [factor[self._set_of_row] for factor in row]
+            solved.append(
+                _less_products(self._deviations @ (weight * effect), factors, solved) / pivot[self._set_of_row]
+            )
+        return solved
 
-        A unit's residual is its set's mean residual plus its own deviation. The deviations sum to zero, so the two are
-        solved for apart, and their squares add.
-        """
-        solved_deviations: list[Array] = []
-        for effect, (*row, pivot), mean in zip(effects, lower, solved, strict=False):
-            deviation = self._deviations @ (weight * effect)
-            for factor, earlier in zip(row, solved_deviations, strict=True):
-                deviation -= factor[self._set_of_row] * earlier
-            deviation /= pivot[self._set_of_row]
-            solved_deviations.append(deviation)
 
-            of_one_unit = 2 * np.log(pivot) - mean**2
-            yield self._units @ of_one_unit - (deviation**2).sum(axis=0)
+def _over_scales(pivot: Array, solved: Array) -> tuple[Array, Array]:
+    """Each unit's correction for an effect with heavy tails, and how much it absorbs beside a Gaussian one."""
+    scales = SCALES[:, None, None] ** 2
+    pivots = 1 + scales * (pivot**2 - 1)  # squared, at each scale
+    absorbed = scales * pivot**2 / pivots
+    exponents = 0.5 * absorbed * solved**2
+    weights = CHANCES[:, None, None] * np.exp(exponents - exponents[-1]) / np.sqrt(pivots)  # the last is the largest
+    total = weights.sum(axis=0)
+    return -2 * (np.log(total) + exponents[-1]), (weights * absorbed).sum(axis=0) / total
 
 
 def _less_products(total: Array, firsts: Sequence[Array], seconds: Sequence[Array]) -> Array:
@@ -223,9 +258,8 @@ def _like_units(unit: Indices, occasion: Indices, cluster: Indices, n: Array) ->
     return [np.array(units) for units in sets.values()]
 
 
-def _fewest_rows(means: Array) -> Array:
-    """Rows R for which Rᵀ R is the matrix of sums of squares and products of `means` about their average."""
-    deviations = means - means.mean(axis=0)
+def _fewest_rows(deviations: Array) -> Array:
+    """Rows R for which Rᵀ R is the matrix of sums of squares and products of the deviations."""
     _, sizes, directions = np.linalg.svd(deviations, full_matrices=False)
     rows = sizes[:, None] * directions
-    return np.asarray(rows[: len(means) - 1])  # deviations sum to zero, so any further row is nil
+    return np.asarray(rows[: len(deviations) - 1])  # deviations sum to zero, so any further row is nil

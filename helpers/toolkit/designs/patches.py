@@ -8,11 +8,12 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.special import xlog1py, xlogy
 
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array, Indices, Values
-from helpers.toolkit.designs.shared_light import clusterings, levels_of, log_energy, sites_of
+from helpers.toolkit.designs.shared_light import bands, clusterings, levels_of, log_energy, log_range, sites_of
 
 MOST_WEIGHT = 2000  # no patch counts for more than a tally of this many points, over the range of the response
 OCCUPIED = 0.3  # a patch is well occupied over this share of the largest mean
@@ -58,7 +59,7 @@ class Patches:
     size: float  # full cover, or the largest patch mean
     mean: Array
     n: Array
-    log_energy: Array
+    energy: Array  # the mean over its quadrats, weighted by their response if it has any
     clusterings: list[Indices]  # of the patches that share an error in light
     scatter: Scatter
 
@@ -75,12 +76,15 @@ def find_patches(obs: Observations, ceiling: float | None) -> Patches:
     size = float(mean.max()) if ceiling is None else full_cover(obs, ceiling)
     squares = np.bincount(patch, (obs.n - 1) * obs.sd**2 + obs.n * (obs.mean - mean[patch]) ** 2) / size**2
     shares = np.clip(mean / size, 0, 1)
-    level = levels_of(average(obs.energy))
+    recorded = pd.Series(obs.energy).groupby(patch).median().to_numpy()
     site = sites_of(obs)[np.unique(patch, return_index=True)[1]]
-    ways = clusterings(site, level) if obs.attenuation is None else [site]  # a depth is measured, and not set by a lamp
-    scatter = _scatter(shares, n, squares, level, bounded=ceiling is not None)
+    ways = clusterings(site, recorded) if obs.attenuation is None else [site]  # a depth is measured, and not set
+    scatter = _scatter(shares, n, squares, levels_of(recorded), bounded=ceiling is not None)
     scatter = replace(scatter, most_weight=MOST_WEIGHT / shares.max(), blank=_blank_error(mean / size))
-    return Patches(patch, size, shares, n, average(log_energy(obs.energy)), ways, scatter)
+
+    # A patch that straddles the threshold is placed where its plants are, which is above it.
+    weight = np.maximum(obs.mean, 1e-9 * size)
+    return Patches(patch, size, shares, n, average(weight * obs.energy) / average(weight), ways, scatter)
 
 
 def full_cover(obs: Observations, ceiling: float) -> float:
@@ -89,29 +93,18 @@ def full_cover(obs: Observations, ceiling: float) -> float:
 
 
 def patch_of_group(obs: Observations) -> Indices:
-    """Number each group by its patch. A depth is measured, so it is pooled only with others of its own level."""
-    return pooled(obs, NEARBY if obs.attenuation is None else 0)
+    """Number each group by its patch. A depth is measured well, so its patches are a tenth as wide."""
+    return pooled(obs, NEARBY if obs.attenuation is None else NEARBY / 10)
 
 
 def pooled(obs: Observations, width: float) -> Indices:
-    """Give one number to the groups of a site that have one level, or lie within `width` in log light."""
-    site = sites_of(obs)
-    logs = log_energy(obs.energy)
-    level = levels_of(obs.energy)
+    """Give one number to the groups of a site that lie within `width` in log light."""
+    rows = pd.DataFrame({"site": sites_of(obs), "light": log_energy(obs.energy), "band": 0})
     # With under four sites, narrower patches leave enough of them to draw a curve through.
-    width = min(width, np.ptp(logs[obs.energy > 0]) * (site.max() + 1) / 16)
-
-    patch = np.empty(len(logs), dtype=np.intp)
-    count = 0
-    first = last = None
-    for group in np.lexsort([logs, site]):
-        is_new_site = last is None or site[group] != site[last]
-        if is_new_site or (level[group] != level[last] and logs[group] - logs[first] > width):
-            first = group
-            count += 1
-        patch[group] = count - 1
-        last = group
-    return patch
+    width = min(width, log_range(obs.energy) * rows.site.nunique() / 16)
+    spread_out = rows[rows.site.duplicated(keep=False)].groupby("site").light
+    rows.update(spread_out.transform(lambda light: bands(light.to_numpy(), width)).rename("band"))
+    return rows.groupby(["site", "band"]).ngroup().to_numpy()
 
 
 def _blank_error(mean: Array) -> float:

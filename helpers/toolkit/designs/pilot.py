@@ -20,7 +20,7 @@ from helpers.support.arrays import Array, Values
 from helpers.toolkit.designs.rivals import crowded
 
 # The coordinates of the search, in the order that `parameters` reads them.
-BOUNDS = [(-4, 4), (-4, 5), (-7, 4), (-4, 4), (-1.5, 2), (-14, 4)]
+BOUNDS = [(-4, 4), (-4, 5), (-7, 4), (-4, 4), (-1.5, 2), (-14, 4), (-1, 1)]
 # The search always takes the same course, so that it adds no chance to a fit.
 SEARCH = {"vectorized": True, "updating": "deferred", "polish": False, "popsize": 25, "maxiter": 60, "seed": 0}
 NUDGE = 0.25  # in a logarithm: about as much as plots differ
@@ -62,6 +62,11 @@ class Pilot(NamedTuple):
     curvatures: Array
 
 
+def largest_blank(obs: Observations) -> float:
+    """A background is in every reading, so it can be little more than the least of them."""
+    return max(0.0, 1.2 * float(obs.mean.min()))
+
+
 def pilot(
     obs: Observations,
     courses: Courses,
@@ -82,11 +87,12 @@ def pilot(
         The curve if the recorded light is exact, and the curve if the light of each course may be out. Then how far
         that curve, rescaled, moves from the time of each group's window to its own.
     """
+    blank = largest_blank(obs)
     span = as_read.waits.sum(axis=0).max()
 
     def parameters(point: Array) -> dict[str, Values]:
         """Each coordinate is stretched so that a short range of it covers many orders of magnitude."""
-        dark, bright, log_E_k, log_crowding, log_K, logit_N0 = point
+        dark, bright, log_E_k, log_crowding, log_K, logit_N0, share_of_blank = point
         K = np.abs(obs.mean).max() * np.exp(log_K)
         return {
             "dark": np.sinh(dark),
@@ -95,6 +101,7 @@ def pilot(
             "crowding": np.exp(log_crowding),
             "K": K,
             "N0": K * expit(logit_N0),
+            "blank": np.maximum(share_of_blank, 0) * blank,
             "r": 1 / span,
             "gain": 1 / (obs.energy.max() or 1),
         }
@@ -114,14 +121,16 @@ def pilot(
         nudged["gain"] = best["gain"]
 
     def with_light_times(gain: Values) -> Pilot:
-        sizes = courses.sizes(PILOT, nudged, gain=gain)
+        sizes = courses.sizes(PILOT, nudged, gain=gain) + best["blank"]
         middle, above, below = np.split(rescale(sizes), [1, 5], axis=1)
         slopes = (above - below) / (2 * NUDGE)
         curvatures = (above + below - 2 * middle) / NUDGE**2
         return Pilot(sizes[:, :1], slopes, curvatures)
 
     gains = _closest_gains(obs, courses, best, rescale)[:, None]
-    when_read, in_window = [rescale(one.sizes(PILOT, best, gain=gains))[:, 0] for one in (as_read, courses)]
+    when_read, in_window = [
+        rescale(one.sizes(PILOT, best, gain=gains) + best["blank"])[:, 0] for one in (as_read, courses)
+    ]
     return with_light_times(1.0), with_light_times(gains), when_read - in_window
 
 
@@ -131,7 +140,7 @@ def _closest_gains(
     """Each course's light may be out. This is the factor on it that brings the curve closest to that course's data."""
     gains = np.exp(SHIFTS)
     one_for_each = {**best, "r": np.full(len(gains), best["r"])}
-    tried = rescale(courses.sizes(PILOT, one_for_each, gain=gains))
+    tried = rescale(courses.sizes(PILOT, one_for_each, gain=gains) + best["blank"])
     misses = obs.n[:, None] * (tried - rescale(obs.mean)[:, None]) ** 2
     by_course = np.column_stack([np.bincount(courses.course, column) for column in misses.T])
     typical_miss = by_course.min(axis=1).sum() / len(obs.n)

@@ -16,7 +16,7 @@ from helpers.model.predictions import full_size
 from helpers.model.priors import LogUniform
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Values
-from helpers.toolkit.designs.curves import hyperbola, light_curve_priors
+from helpers.toolkit.designs.curves import GAPS, hyperbola, light_curve_priors, quarters_gained
 
 DECLINE = 3  # how steeply the humped curve falls
 
@@ -45,6 +45,7 @@ def rival_priors(obs: Observations) -> dict[str, Any]:
         "steepness": LogUniform(0.5, 6),
         "E_mid": LogUniform(obs.dimmest / 3, 3 * brightest),
         "power": LogUniform(0.5, 6),  # with the hyperbola, 1, at its edge, every plateau would come out too low
+        **GAPS,
         "balance": (-1, 1),
         "crowding": LogUniform(0.01, 3),
     }
@@ -63,6 +64,12 @@ def smooth(E: Values, K: Values, E_k: Values, bend: Values) -> Values:
     return K / (1 + (E_k / (E + 1e-30 * E_k)) ** bend) ** (1 / bend)
 
 
+def free_smooth(E: Values, K: Values, E_k: Values, gap_2: Values, gap_3: Values, gap_4: Values) -> Values:
+    """In proportion to E, up to a quarter of K at E_k. Beyond that it is as free as the free shape."""
+    beyond = np.log(np.maximum(E / E_k, 1))
+    return K / 4 * (np.minimum(E / E_k, 1) + quarters_gained(beyond, gap_2, gap_3, gap_4))
+
+
 def sigmoid(E: Values, K: Values, E_mid: Values, power: Values) -> Values:
     """Hill's curve, which is a logistic in log energy. It is S-shaped, and never quite reaches zero."""
     return K / (1 + (E_mid / (E + 1e-30 * E_mid)) ** power)
@@ -76,7 +83,7 @@ def humped(E: Values, E_c: Values, K: Values, E_glare: Values) -> Values:
 RIVALS: Mapping[str, Rival] = {
     curve.__name__: Rival(curve.__name__, closed_form=curve, priors=rival_priors)
     for curve in (flat, falling, smooth, sigmoid, humped)
-}
+} | {"free smooth": Rival("smooth", closed_form=free_smooth, priors=rival_priors)}
 
 
 def same_income(E: Values, balance: Values) -> Values:
@@ -85,6 +92,11 @@ def same_income(E: Values, balance: Values) -> Values:
 
 def falling_income(E: Values, balance: Values, E_k: Values) -> Values:
     return 1 - (1 - balance) * E / (E + E_k)
+
+
+def upside_down(E: Values, E_c: Values, E_half: Values) -> Values:
+    """A light curve with the wrong sign, as when uptake is recorded as a negative flux."""
+    return -parts.saturating_energy(E, E_c, E_half)
 
 
 def smooth_income(E: Values, E_k: Values) -> Values:
@@ -130,7 +142,5 @@ LOSSLESS: Mapping[str, Model] = {
     gain.__name__: Unconstrained("smooth", gain, priors=light_curve_priors)
     for gain in (tanh_gain, exponential_gain, hyperbolic_gain)
 }
-RATE_RIVALS: Mapping[str, Model] = {
-    **GROWTH_RIVALS,
-    "smooth": Unconstrained("smooth", bent_income, priors=rival_priors),
-}
+UPSIDE_DOWN = Unconstrained("falling", upside_down)
+BENT = Unconstrained("smooth", bent_income, priors=rival_priors)

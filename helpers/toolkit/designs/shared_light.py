@@ -1,44 +1,36 @@
 """Which measurements have one level of light, and which share one error in it.
 
 Light that was measured once is wrong only once, however many rows it serves. A *cluster* is the places that share an
-error. A site with several levels of light, such as a transect, is one cluster, since one attenuation or one sensor gave
-them all. Other places are a cluster if they have the same level, as do the years of one site, or the wells of one
-cabinet.
+error: a transect, whose lights all came from one sensor, or the years of one site, or the wells of one cabinet.
 """
 
 import numpy as np
 
 from helpers.observed.observations import Observations, names_plots
-from helpers.support.arrays import Array, Indices
+from helpers.support.arrays import Array, Indices, Mask
 
 WIDEST_LEVEL = 0.1  # in log light
-APART = 3  # times its own width, that a level lies from any other light
-SCALES = WIDEST_LEVEL / 2.5 ** np.arange(12)  # at which to look for levels: under APART apart, so that none is missed
+FEWEST_STEPS = 30  # levels are narrow enough for this many to span a study
 
 
 def levels_of(energy: Array) -> Indices:
-    """The level of each energy, numbered from the dimmest.
+    """The level of each energy, numbered from the dimmest. A lamp that was set to 0.5 may be recorded as 0.5005."""
+    logs = log_energy(energy)
+    return bands(logs, min(WIDEST_LEVEL, log_range(energy) / FEWEST_STEPS))
 
-    A lamp that was set to 0.5 may be recorded as 0.5005. So lights are one level if they lie within 10% of each other,
-    and three times as far from any other. Evenly spaced lights never do, however close.
-    """
-    logs, which = np.unique(log_energy(energy), return_inverse=True)
-    gaps = np.diff(logs)
-    around = np.pad(gaps, 1, constant_values=np.ptp(logs))  # the gap before each light, and after the last
-    is_tie = np.zeros(len(gaps), dtype=bool)
-    for scale in SCALES:
-        run = np.append(0, np.cumsum(gaps > scale))
-        first = np.unique(run, return_index=True)[1]
-        last = np.append(first[1:], len(logs)) - 1
-        room = np.minimum(around[first], around[last + 1]) / APART
-        is_level = logs[last] - logs[first] <= np.minimum(room, WIDEST_LEVEL)
-        is_tie |= (gaps <= scale) & is_level[run[1:]]
-    return np.append(0, np.cumsum(~is_tie))[which]
+
+def bands(values: Array, width: float) -> Indices:
+    """Number values from the least. A band starts at the first value over `width` above the last one's start."""
+    starts = [values.min()]
+    for value in np.unique(values):
+        if value > starts[-1] + width:
+            starts.append(value)
+    return np.searchsorted(starts, values, side="right") - 1
 
 
 def sites_of(obs: Observations) -> Indices:
-    """The site of each group. Where no site was named, each level of light is one."""
-    return numbered(obs.site) if names_plots(obs) else levels_of(obs.energy)
+    """The site of each group. Where no site was named, each recorded light is one."""
+    return numbered(obs.site if names_plots(obs) else obs.energy)
 
 
 def log_energy(energy: Array) -> Array:
@@ -46,18 +38,33 @@ def log_energy(energy: Array) -> Array:
     return np.log(np.maximum(energy, 1e-9 * energy[energy > 0].min(initial=energy.max() or 1)))
 
 
-def clusterings(site: Indices, level: Indices) -> list[Indices]:
-    """The cluster of each place, numbered from 0, in each way that the table allows.
+def log_range(energy: Array) -> float:
+    """The range of the logarithms of the energies above zero."""
+    return float(np.ptp(np.log(energy[energy > 0]))) if energy.any() else 0.0
 
-    Sites that all have the same levels may be transects, or blocks whose levels each had a cabinet. The table cannot
-    say which, so there are then two ways, and a likelihood takes their average.
+
+def spans_levels(site: Indices, level: Indices) -> Mask:
+    """For each place, whether its site was measured at several levels, as a transect or a leaf is."""
+    sites_and_levels = np.unique([site, level], axis=1)
+    return np.asarray(np.bincount(sites_and_levels[0])[site] > 1)
+
+
+def is_crossed(site: Indices, level: Indices) -> bool:
+    """Whether most sites have the same several levels. They may be transects, or blocks in a row of cabinets."""
+    return bool(np.mean(spans_levels(site, level) & spans_levels(level, site)) > 0.5)
+
+
+def clusterings(site: Indices, energy: Array) -> list[Indices]:
+    """The cluster of each place of a survey, in each way that the table allows. A likelihood averages over the ways.
+
+    As recorded, a site with several levels is one cluster, and other places are one if their light is the very same.
+    But lights that are only close may also have come from one sensor, and so may one level of several sites.
     """
-    pairs = np.unique([site, level], axis=1)
-    has_several = (np.bincount(pairs[0]) > 1)[site]
-    by_site = numbered(np.where(has_several, -1 - site, level))
-    recurs = (np.bincount(pairs[1]) > 1)[level]
-    is_crossed = np.mean(has_several & recurs) > 0.5
-    return [by_site, numbered(level)] if is_crossed else [by_site]
+    level = levels_of(energy)
+    is_transect = spans_levels(site, level)
+    as_recorded = numbered(np.where(is_transect, -1 - site, numbered(energy)))
+    by_level = level if is_crossed(site, level) else numbered(np.where(is_transect, -1 - site, level))
+    return [as_recorded] if np.array_equal(as_recorded, by_level) else [as_recorded, by_level]
 
 
 def numbered(labels: object) -> Indices:

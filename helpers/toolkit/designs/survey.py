@@ -11,9 +11,9 @@ from helpers.fitting.fit import Fit
 from helpers.model.growth import Model
 from helpers.support.arrays import Array, Indices, Mask, Values
 from helpers.toolkit.designs.base import Design
-from helpers.toolkit.designs.coreset import IN_BUNDLES, MOST_FINDS, is_far_out, worth
 from helpers.toolkit.designs.cover_noise import Patchy
 from helpers.toolkit.designs.curves import FOR_SURVEYS
+from helpers.toolkit.designs.large_surveys import MOST_PATCHES, is_far_out
 from helpers.toolkit.designs.patches import NEARBY, OCCUPIED, patch_of_group, pooled
 from helpers.toolkit.designs.rivals import RIVALS
 from helpers.toolkit.designs.shared_light import log_energy
@@ -28,15 +28,7 @@ class Survey(Design):
     shapes = FOR_SURVEYS
     fewest_levels = 4  # with fewer, one bare site could be bare for any reason
     pilot_share = Fraction(1, 3)
-    fitted = "steady state"
-    needs = "at least four levels, and finds at three places"
-    unlocated = "probably lies"
     cause_of_misses = "Something else that changes along the gradient"
-    meaning = "A threshold is the least light at which a population can persist. With less, a site stays bare."
-    assumptions = (
-        "The analysis assumes that the sites have settled, and are not still recovering or declining. It also assumes "
-        "that nothing else varies with light: waves, grazers or substrate that do are read as an effect of light."
-    )
 
     def noise(self) -> str:
         """Cover and abundance need a mean above zero."""
@@ -85,11 +77,6 @@ class Survey(Design):
                 f"Sites below the threshold are not empty: they hold about {held}. That is taken to be drift or "
                 "strays. If it is a resident population, the threshold is a change of level and not a limit to life."
             )
-        if _has_empty_sites(fit):
-            yield (
-                "Empty sites are taken to be as common in dim light as in bright. If they grow more common towards "
-                "the dark, as where rock gives way to sand, the true light threshold is lower than this one."
-            )
         if np.median(values.get("spread", 0)) > 1.2:
             yield (
                 "Sites with the same energy differ severalfold. The interval allows for that, but something other "
@@ -121,10 +108,8 @@ class Survey(Design):
             yield f"Means below zero were set to zero, and gave every mean an additive error with an sd of {error}."
         if far_out := is_far_out(patches).sum():
             yield f"Empty places far beyond the limit were left out ({far_out:,} of {len(patches.n):,} places)."
-        if len(patches.n) - far_out > IN_BUNDLES:
-            yield "Places with similar light and response were represented by one of them, weighted by their number."
-        if (power := worth(patches, patches.clusterings[0])) < 1:
-            yield f"The likelihood was raised to the power {power:.2g}, so as to count for {MOST_FINDS} occupied sites."
+        if len(patches.n) - far_out > MOST_PATCHES:
+            yield "Places with similar light and response were represented by their mean, weighted by their number."
 
     def observed(self, average: ModelAverage, half: Array) -> Iterator[str]:
         obs = self.obs
@@ -146,8 +131,8 @@ class Survey(Design):
         if _has_empty_sites(fit):
             low, median, high = ends_of(fit.values["empty"])
             yield (
-                f"About {median:.0%} of sites (95% interval {low:.0%} to {high:.0%}) are empty for some reason other "
-                f"than light, and the curve is that of the rest. {count}"
+                f"About {median:.0%} of sites (95% interval {low:.0%} to {high:.0%}) in middling light are "
+                f"empty for some other reason, and the curve is that of the rest. {count}"
             )
         elif empty > 0.1 * lit.sum():
             yield count

@@ -105,7 +105,7 @@ def _bands(table: Table, rows: pd.DataFrame) -> Iterator[tuple[str, Indices]]:
     for column in table.unused:
         values = pd.Series(pd.to_numeric(table.cells[column].to_numpy(), errors="coerce"), dtype=float)
         if values.notna().all() and values.groupby(rows.site.to_numpy()).var().mean() < 0.05 * values.var():
-            yield column, pd.qcut(values, 4, labels=False, duplicates="drop").to_numpy()
+            yield column, pd.qcut(values, 4, labels=False, duplicates="drop").fillna(0).to_numpy(int)
 
 
 def _basis(rows: pd.DataFrame) -> Array:

@@ -135,6 +135,7 @@ def _trajectory(answer: Estimate, ends: Array, energies: Array) -> tuple[Array, 
     energy = energies[ends.searchsorted((times[1:] + times[:-1]) / 2)]
     paths = [
         simulate(fit.model, times, energy, tolerance=1e-3, **{name: one[:count] for name, one in fit.values.items()})
+        + fit.first(count).values.get("blank", 0)
         for fit, count in answer.parts(DRAWS)
     ]
     return times, np.hstack(paths)

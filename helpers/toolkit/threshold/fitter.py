@@ -22,7 +22,7 @@ from helpers.support.progress import Task
 from helpers.toolkit.designs import design_of
 from helpers.toolkit.designs.starting_distribution import rough_log_evidence
 
-SETTINGS = Settings(particles=500, ess_drop=0.6, jump_share=0.5, enough=1)
+SETTINGS = Settings(particles=500, ess_drop=0.6, jump_share=0.5, enough=0.5)
 FEWEST_DRAWS = 250  # that an interval needs
 EFFORTS = (1, 2, 6)  # multiples of the particles with which a rough fit is tried again
 IN_THE_RUNNING = 20  # a rough log evidence can be too low by this many times its stated error
@@ -37,7 +37,7 @@ def settings_for(particles: int | None) -> Settings:
     if particles is None:
         return SETTINGS
     settings = replace(SETTINGS, particles=particles)
-    return replace(settings, enough=max(1, FEWEST_DRAWS / settings.particles))
+    return replace(settings, enough=max(settings.enough, FEWEST_DRAWS / settings.particles))
 
 
 class Entrant(NamedTuple):
@@ -76,7 +76,11 @@ class Fitter:
             log_share = entrant.rough_log_evidence - of_shapes if of_shapes > -math.inf else 0
             fits[name] = self._run(entrant, self._deserved(log_share, is_shape=name in shapes))
 
-        for name, effort in product(fits, EFFORTS):
+        # A rival may have several forms, and the most probable stands for it.
+        by_evidence = sorted(rivals, key=lambda name: fits[name].log_evidence)
+        best_forms = {rivals[name].name: name for name in [*rivals, *by_evidence]}
+
+        for name, effort in product([*shapes, *best_forms.values()], EFFORTS):
             fit = fits[name]
             harder = replace(self.settings, particles=min(effort * usual, 200_000))
             best = max(one.log_evidence for one in fits.values())
@@ -86,13 +90,7 @@ class Fitter:
             if is_rough and could_matter and harder != fit.settings:
                 self.bar.extend(entrants[name].share_left)
                 fits[name] = self._run(entrants[name], harder)
-
-        # A rival may have several forms, and the most probable stands for it.
-        best_forms: dict[str, Fit] = {}
-        for fit in (fits[name] for name in rivals):
-            other = best_forms.get(fit.model.name, fit)
-            best_forms[fit.model.name] = max(fit, other, key=lambda one: one.log_evidence)
-        return {name: fits[name] for name in shapes}, best_forms
+        return {name: fits[name] for name in shapes}, {rival: fits[form] for rival, form in best_forms.items()}
 
     def _deserved(self, log_share: float, is_shape: bool) -> Settings:
         """The effort for a curve whose evidence is roughly this share of all the shapes'.
@@ -103,12 +101,14 @@ class Fitter:
         if log_share < -HOPELESS:
             return replace(usual, particles=FEWEST_PARTICLES, max_moves=1, enough=0)
         if is_shape:
-            return replace(usual, enough=max(math.exp(log_share), FEWEST_DRAWS / usual.particles))
+            return usual
         particles = int(design_of(self.obs).pilot_share * usual.particles)
         return replace(usual, particles=max(FEWEST_PARTICLES, particles), enough=0)
 
     def _enter(self, model: Model) -> Entrant:
         known = {**wide_priors(self.obs, model, self.noise), **self.priors}
+        if model.name in ("flat", "falling"):  # with more empty sites towards the dark, these would rise
+            known["empty_slope"] = 0.0
         names = parameter_names(self.obs, model, self.noise)
         posterior = Posterior(self.obs, model, self.noise, {name: known[name] for name in names if name in known})
         seed = child_seed(self.seed, zlib.crc32(model.name.encode()))

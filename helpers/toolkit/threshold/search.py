@@ -1,7 +1,6 @@
 """From observations to an estimate: fit the shapes and their rivals, judge them, and check the result."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,6 +12,7 @@ from helpers.analysis.dates import checked_light
 from helpers.errors import InputError, in_range
 from helpers.fitting.calibration import chosen_seed
 from helpers.fitting.fit import Fit
+from helpers.model.courses import from_own_starts
 from helpers.model.growth import CLASSICAL, Model, find_model
 from helpers.model.noise import Noise, find_noise
 from helpers.model.posterior import check_fittable, check_names, default_priors
@@ -31,7 +31,6 @@ from helpers.toolkit.threshold.levels import averaged_energy, rising_curves
 from helpers.toolkit.threshold.verdict import CONVINCING, judge, mean_evidence
 
 Shapes = str | Model | Iterable[str | Model] | None
-NAMES_AN_OPTION = re.compile(r"\w=")
 MOST_LEVELS = 500  # at which a humped curve is drawn to find its peak
 FEWEST_RISING = 4  # levels that must remain, if those beyond a peak are left out
 
@@ -52,6 +51,9 @@ class Choices:
 
 def search(obs: Observations, choices: Choices) -> Estimate:
     check_fittable(obs)
+    if obs.covariates:
+        raise InputError("find_threshold takes no covariates. Use calibrate with effects=, or compare groups.")
+    obs = from_own_starts(obs)
     design = design_of(obs)
     shapes = _shapes(design, choices.models)
     noise = find_noise(design.noise() if choices.noise is None or choices.noise in ("", "auto") else choices.noise)
@@ -93,9 +95,6 @@ def search(obs: Observations, choices: Choices) -> Estimate:
     if light is not None and judgement.verdict != "none":
         messages += diagnostics.about_dates(light, obs, to_dose * E_c)
 
-    # A warning from reading that an option would settle can change everything. The others seldom do.
-    questions = [warning for warning in obs.warnings if NAMES_AN_OPTION.search(warning)]
-    remarks = [warning for warning in obs.warnings if warning not in questions]
     return Estimate(
         observations=obs,
         verdict=judgement.verdict,
@@ -108,7 +107,7 @@ def search(obs: Observations, choices: Choices) -> Estimate:
         light=light,
         to_dose=to_dose,
         seed=seed,
-        warnings=(*questions, *messages, *remarks),
+        warnings=(*messages, *obs.warnings),
         s_shaped=s_shaped,
         level=level,
         misfits=tuple(misfits),
@@ -155,7 +154,9 @@ def _dating(design: Design, light: Light | None) -> tuple[Light | None, float, l
     try:
         return light, dose_factor(design.obs), []
     except InputError as error:  # the threshold stands without a date
-        return None, 1.0, ["There is no date. " + error.message]
+        if design.obs.source.get("may_be_momentary"):
+            raise
+        return None, 1.0, [f"There is no date. {error}".replace("\n-", "")]
 
 
 def _fit_rising_part(
