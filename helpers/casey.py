@@ -47,7 +47,7 @@ def casey_observations(surface: str = "side", cover: str = "nonabundant", light:
     """One scenario of the paper's Table 2, with the paper's priors and its pooled noise.
 
     Args:
-        surface: top or side of the boulders.
+        surface: top or side of the boulders; or both, with `surface` as a covariate.
         cover: relative to all invertebrates, or to the nonabundant ones (K = 100); or absolute (K is estimated).
         light: the predicted annual dose, which the paper fitted, or the measured one.
 
@@ -59,11 +59,12 @@ def casey_observations(surface: str = "side", cover: str = "nonabundant", light:
         >>> len(obs.sites), obs.response_name
         (7, 'Algal cover')
     """
-    surface = one_of("surface", surface, SURFACES)
+    surface = one_of("surface", surface, (*SURFACES, "both"))
     cover = one_of("cover", cover, COVERS)
     column = one_of("light", light, LIGHTS)
     everything = _read("casey_cover")
-    rows = everything[(everything.surface == surface) & (everything.cover == cover)]
+    has_both = surface == "both"
+    rows = everything[((everything.surface == surface) | has_both) & (everything.cover == cover)]
     doses = _read("casey_sites").set_index("site")[column]
     return Observations(
         doses[rows.site].to_numpy(),
@@ -75,6 +76,7 @@ def casey_observations(surface: str = "side", cover: str = "nonabundant", light:
         response_name="Algal cover",
         priors=PRIORS | ({} if cover == "absolute" else {"K": 100}),
         noise="pooled",
+        covariates={"surface": rows.surface.to_numpy()} if has_both else {},
     )
 
 

@@ -118,7 +118,7 @@ def compare(fits: Iterable[Fit] | Mapping[Any, Fit], leave_out: bool = False) ->
 
     Returns:
         One row a model: its `log_evidence`, its `probability`, and any `leave_out_score`. Higher is better. If two
-        models share a name, the rows take the dict's labels, or are numbered by their place in the list.
+        models share a name, the rows take the dict's labels, or else name their effects or are numbered.
 
     Example:
         >>> import helpers as h
@@ -127,10 +127,12 @@ def compare(fits: Iterable[Fit] | Mapping[Any, Fit], leave_out: bool = False) ->
         1.0
     """
     labels = list(fits) if isinstance(fits, Mapping) else []
-    fits = _listed(fits)
+    fits = [fit.whole() for fit in _listed(fits)]
     names = [fit.model.name for fit in fits]
     if len(set(names)) < len(names):
-        names = labels or [f"{name} ({place})" for place, name in enumerate(names, 1)]
+        names = labels or [f"{fit.model.name}, {fit.effects}" if fit.effects else fit.model.name for fit in fits]
+    if len(set(names)) < len(names):
+        names = [f"{name} ({place})" for place, name in enumerate(names, 1)]
     table = pd.DataFrame({"log_evidence": [fit.log_evidence for fit in fits], "probability": probabilities(fits)})
     if leave_out:
         table["leave_out_score"] = site_scores(fits).sum(skipna=False)

@@ -46,7 +46,7 @@ def _score(fit: Fit, rest: Observations, fold: int, with_all: Array | None) -> f
     noise = fit.noise_model
     try:
         if with_all is not None:
-            without = Posterior(rest, fit.model, noise, fit.priors).log_likelihood(fit.values)
+            without = Posterior(rest, fit.model, noise, fit.priors, fit.effects).log_likelihood(fit.values)
             log_weights = without - with_all
             total = logsumexp(log_weights)
             effective_draws = np.exp(2 * total - logsumexp(2 * log_weights))

@@ -2,7 +2,7 @@
 
 import secrets
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cache
@@ -16,6 +16,7 @@ from helpers.errors import FitWarning, InputError, SamplerError, one_of, whole
 from helpers.fitting.diagnostics import diagnose
 from helpers.fitting.fit import Fit
 from helpers.model.courses import from_own_starts
+from helpers.model.effects import Effects
 from helpers.model.growth import Model
 from helpers.model.noise import Noise, built_in_noises
 from helpers.model.posterior import Posterior
@@ -37,6 +38,7 @@ def calibrate(
     *,
     noise: str | type[Noise] | None = None,
     priors: Mapping[str, Any] | None = None,
+    effects: Mapping[str, str | Sequence[str]] | Effects | None = None,
     seed: int | None = None,
     particles: int | None = None,
     settings: str | Settings = "default",
@@ -53,6 +55,8 @@ def calibrate(
             replicates, plots for a series, and studies for rates. It is pooled for a survey without replicates, for
             a single plot, and for Casey's observations, which carry the paper's choice.
         priors: By name: a pair is a uniform range, a number is fixed, a frozen scipy distribution is itself.
+        effects: By parameter, the covariates that it varies with, as in `{"E_c": ["temperature", "surface"]}`. Each
+            coefficient is a parameter too, such as 'E_c:temperature' or 'E_c:surface[top]'. `Fit.at` picks conditions.
         seed: The same seed gives the same draws. Without one, a fresh seed is drawn and kept in the fit.
         particles: Overrides the number in `settings`.
         settings: default, paper, or a `Settings`.
@@ -67,7 +71,8 @@ def calibrate(
         >>> fit.summary().loc["E_c", ["2.5%", "97.5%"]].round(1).tolist()
         [0.7, 0.9]
     """
-    posterior = Posterior(from_own_starts(obs) if isinstance(obs, Observations) else obs, model, noise, priors)
+    obs = from_own_starts(obs) if isinstance(obs, Observations) else obs
+    posterior = Posterior(obs, model, noise, priors, effects)
     if not isinstance(settings, Settings):
         settings = PRESETS[one_of("settings", settings, PRESETS)]
     if particles is not None:
@@ -84,11 +89,14 @@ def refit(fit: Fit, **changes: Any) -> Fit:
         "obs": fit.observations,
         "model": fit.model,
         "noise": fit.noise_model,
+        "effects": fit.whole().effects,
         "seed": fit.seed,
         "settings": fit.settings,
         "warn": False,
     }
-    priors = {**fit.priors, **changes.pop("priors", {})}
+    coefficients = fit.effects.priors if "effects" in changes else {}
+    kept = {name: prior for name, prior in fit.priors.items() if name not in coefficients}
+    priors = {**kept, **changes.pop("priors", {})}
     return calibrate(priors=priors, **arguments | changes)
 
 
@@ -128,6 +136,7 @@ def fit_posterior(posterior: Posterior, seed: int, settings: Settings, progress:
         warnings=tuple(diagnose(posterior, samples, result)),
         versions=_versions(),
         own_noise=None if posterior.noise in built_in_noises() else type(posterior.noise_model),
+        effects=posterior.effects,
     )
 
 

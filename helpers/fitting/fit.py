@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +10,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from helpers.errors import FitWarning, InputError, in_range, one_of
+from helpers.fitting.effect_sizes import effect_sizes
 from helpers.fitting.inversion import least_to_reach, threshold_of
+from helpers.model.covariates import covariate_named
+from helpers.model.effects import Effects
 from helpers.model.growth import Model, as_energy
 from helpers.model.noise import Noise, built_in_noises, find_noise
 from helpers.model.posterior import Posterior
@@ -43,6 +46,8 @@ class Fit:
         warnings: Reasons not to take the fit at face value.
         versions: Of this package, and of the libraries that it computes with.
         own_noise: The noise itself, if it is one of your own.
+        effects: Which parameters vary with which covariates, if any do.
+        conditions: In a fit from `at`, the covariates' values.
 
     Example:
         >>> import helpers as h
@@ -67,6 +72,8 @@ class Fit:
     warnings: tuple[str, ...]
     versions: Mapping[str, str]
     own_noise: type[Noise] | None = None
+    effects: Effects = field(default_factory=Effects)
+    conditions: Mapping[str, Values] = field(default_factory=dict)
 
     @property
     def values(self) -> dict[str, Array]:
@@ -92,7 +99,78 @@ class Fit:
     @property
     def posterior(self) -> Posterior:
         """What was sampled."""
-        return Posterior(self.observations, self.model, self.noise_model, self.priors)
+        return Posterior(self.observations, self.model, self.noise_model, self.priors, self.whole().effects)
+
+    def whole(self) -> "Fit":
+        """Refuse a fit from `at`, whose draws are no posterior of all its observations.
+
+        Returns:
+            Any other fit, as it is.
+        """
+        if self.conditions:
+            raise InputError(f"This is the fit at {self._where}. Use the whole fit, which calibrate returned.")
+        return self
+
+    @property
+    def _where(self) -> str:
+        return ", ".join(f"{name} = {value}" for name, value in self.conditions.items())
+
+    def at(self, conditions: Mapping[str, Values] | None = None, /, **named: Values) -> "Fit":
+        """The fit under one set of conditions, for thresholds, curves, dates and forecasts.
+
+        Args:
+            conditions: A value for each covariate that has an effect, as a dict, which suits names with spaces.
+            **named: Or the same by keyword.
+
+        Returns:
+            A fit with no effects. Its draws stay paired with this one's, and with those at any other conditions.
+
+        Example:
+            >>> import helpers as h
+            >>> fit = h.calibrate(h.casey_observations("both"), effects={"E_c": ["surface"]}, seed=1)
+            >>> tops_need_less = fit.at(surface="top").threshold < fit.at(surface="side").threshold
+            >>> bool(tops_need_less.mean() > 0.98)
+            True
+        """
+        known = self.whole().observations.covariates
+        given = {covariate_named(name, known): value for name, value in {**(conditions or {}), **named}.items()}
+        covariates = self.effects.covariates
+        if not given.keys() >= covariates.keys():
+            self._require_conditions()
+        caveats = [message for name, one in covariates.items() for message in one.caveats(given[name])]
+        for message in caveats:
+            warnings.warn(message, FitWarning, stacklevel=2)
+        local = self.effects.applied(self.values, given) if self.effects else self.values
+        samples = {name: draws for name, draws in local.items() if name in self.samples or name in self.effects.on}
+        if "E_sat" in local and "E_c" in self.effects.on:
+            samples["E_sat"] = local["E_sat"]
+        in_sd = max(self.mc_error[name] / (draws.std() or np.inf) for name, draws in self.samples.items())
+        return replace(
+            self,
+            priors={name: self.priors[name] for name in local},
+            samples=samples,
+            mc_error={name: in_sd * float(draws.std()) for name, draws in samples.items()},
+            warnings=(*self.warnings, *caveats),
+            effects=Effects(),
+            conditions={name: given[name] for name in covariates},
+        )
+
+    def _require_conditions(self) -> None:
+        if self.effects:
+            covariates = self.effects.covariates.values()
+            example = {one.name: one.levels[0] if one.levels else float(f"{one.mean:.3g}") for one in covariates}
+            raise InputError(
+                f"This fit varies with {' and '.join(example)}. Say which conditions you mean, as in fit.at({example})."
+            )
+
+    def effect_sizes(self) -> pd.DataFrame:
+        """What each covariate does, in its own units, starting from the reference conditions.
+
+        Returns:
+            One row a coefficient: the `step` in the covariate; the median and 95% interval of the parameter's change,
+            in % unless it may be negative; the probability that it is higher, `p_higher`; and a `sentence`.
+        """
+        return effect_sizes(self.effects, self.values, self.observations)
 
     def first(self, count: int) -> "Fit":
         """Thin the draws, which are in random order.
@@ -127,6 +205,7 @@ class Fit:
         Returns:
             One row an energy, one column a draw.
         """
+        self._require_conditions()
         return prediction_for(self.observations).curve(self.model, as_energy(energy)[..., None], self.values)
 
     def growth_rate(self, energy: ArrayLike) -> Array:
@@ -138,12 +217,14 @@ class Fit:
         Returns:
             One row an energy, one column a draw.
         """
+        self._require_conditions()
         if "r" not in self.priors:
             raise InputError("Steady states say nothing of growth rates. Fit a time series, or rates.")
         return self.model.low_density_rate(as_energy(energy)[..., None], self.values)
 
     def require_threshold(self) -> None:
-        """Refuse to go on if the model has no threshold, as a classical growth curve has none."""
+        """Refuse to go on if the model has no threshold, as a classical growth curve has none, or no single one."""
+        self._require_conditions()
         if self.model.strict and "E_c" not in self.priors:
             raise InputError(f"The {self.model.name} model has no energy threshold.")
 
@@ -228,7 +309,8 @@ class Fit:
 
     def __repr__(self) -> str:
         evidence = f"{self.log_evidence:.2f} ± {self.log_evidence_error:.3f}"
-        return f"<Fit: {self.model.name} model, {self.noise} noise, log evidence {evidence}>"
+        varying = f" with {self.effects}" if self.effects else f" at {self._where}" if self.conditions else ""
+        return f"<Fit: {self.model.name} model{varying}, {self.noise} noise, log evidence {evidence}>"
 
 
 def checked_fit(fit: object, what: str = "The first argument") -> Fit:

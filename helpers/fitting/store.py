@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 import zlib
-from dataclasses import asdict, fields
+from dataclasses import asdict, astuple, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,8 @@ import numpy as np
 
 from helpers.errors import InputError
 from helpers.fitting.fit import Fit, checked_fit
+from helpers.model.covariates import Covariate
+from helpers.model.effects import Effects
 from helpers.model.growth import CLASSICAL, NAMED, Model, find_model
 from helpers.model.noise import Noise, built_in_noises
 from helpers.model.priors import OWN_PRIORS
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
     from helpers.support.results import Results
 
 FORMAT = "energy-sigmoid fit"
-VERSION = 3  # an earlier version lacks only entries that have defaults
+VERSION = 4  # an earlier version lacks only entries that have defaults
 MAX_UNPACKED = 2**30
 PLAIN = ("noise", "seed", "mc_error", "log_evidence", "log_evidence_error", "versions")
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, MemoryError)
@@ -57,8 +59,10 @@ def save_fit(fit: Fit, path: str | Path, *, overwrite: bool = False) -> Path:
 
 
 def keep_fit(out: "Results", fit: Fit, folder: str = "") -> None:
-    """Add a fit to a run's results, as fit_MODEL_NOISE.npz."""
-    out.write(folder + safe_name(f"fit_{fit.model.name}_{fit.noise}.npz"), _as_bytes(fit))
+    """Add a fit to a run's results, as fit_MODEL_NOISE.npz, with `_effects` at the end if it has any."""
+    out.write(
+        folder + safe_name(f"fit_{fit.model.name}_{fit.noise}{'_effects' * bool(fit.effects)}.npz"), _as_bytes(fit)
+    )
 
 
 def _as_bytes(fit: Fit) -> bytes:
@@ -80,6 +84,8 @@ def _as_bytes(fit: Fit) -> bytes:
         "version": VERSION,
         "model": model,
         "priors": fit.priors,
+        "effects": asdict(fit.effects),
+        "conditions": fit.conditions,
         "settings": asdict(fit.settings),
         "observations": labels,
     }
@@ -121,6 +127,8 @@ def load_fit(path: str | Path, model: str | Model | None = None, noise: type[Noi
                 model=_model(header["model"], model),
                 own_noise=_own_noise(header["noise"], noise),
                 priors=_decode(header["priors"]),
+                effects=_effects(**header.get("effects", {"on": {}, "bounds": {}})),
+                conditions=header.get("conditions", {}),
                 settings=Settings(**header["settings"]),
                 samples=_section(arrays, "samples."),
                 stages=tuple(Stage(*stage) for stage in header["stages"]),
@@ -145,9 +153,17 @@ def _sample_of_curve(fit: Fit) -> list[float]:
     """A few draws' predictions at the observed energies, which show if a user's model has been edited since."""
     energies = np.quantile(fit.observations.energy, np.linspace(0, 1, 10))
     try:
-        return list(fit.first(3).predict(energies).ravel())
+        return list(replace(fit, effects=Effects()).first(3).predict(energies).ravel())
     except InputError:  # the model is absent, has no single steady state, or needs other parameters
         return []
+
+
+def _effects(on: dict[str, list[Any]], bounds: dict[str, list[float]]) -> Effects:
+    covariates = {
+        parameter: tuple(Covariate(name, tuple(levels), *numbers) for name, levels, *numbers in some)
+        for parameter, some in on.items()
+    }
+    return Effects(covariates, {parameter: (low, high) for parameter, (low, high) in bounds.items()})
 
 
 def _section(arrays: Any, prefix: str) -> dict[str, Any]:
@@ -163,10 +179,10 @@ def _family(name: str) -> Any:
 
 def _encode(value: Any) -> Any:
     """JSON for what json does not know: NumPy numbers, and frozen distributions by name."""
-    if isinstance(value, np.generic):
-        return value.item()
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
     if isinstance(value, OWN_PRIORS):
-        return {"own": type(value).__name__, "args": [value.low, value.high]}
+        return {"own": type(value).__name__, "args": astuple(value)}
     if not hasattr(value, "dist") or type(value.dist) is not type(_family(value.dist.name)):
         raise InputError("Only the distributions that come with scipy.stats can be saved as priors.")
     return {"distribution": value.dist.name, "args": value.args, "kwds": value.kwds}

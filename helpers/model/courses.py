@@ -22,8 +22,11 @@ def is_experiment(obs: Observations) -> bool:
 
 
 def plot_of_group(obs: Observations) -> Indices:
-    """A site is one plot, even if its energy changes. One that has several energies at once is a plot at each."""
-    rows = obs.table()
+    """A site is one plot, even if its energy changes. One with several treatments at once is a plot for each."""
+    rows = obs.table().assign(condition=obs.condition)
+    conditions_at_once = rows.groupby(["site", "time"]).condition.transform("nunique")
+    split_by_condition = conditions_at_once.groupby(rows.site).transform("max") > 1
+    rows["site"] = rows.groupby([rows.site, rows.condition * split_by_condition]).ngroup()
     levels_at_once = rows.groupby(["site", "time"]).energy.transform("nunique")
     has_several = levels_at_once.groupby(rows.site).transform("max") > 1
     split_by_level = has_several | _levels_are_read_in_turn(rows)
@@ -66,14 +69,19 @@ class Courses:
         """`when` has, for each group, a time at which to give its size in place of its own."""
         self.plot = plot_of_group(obs)
         rows = obs.table().assign(plot=self.plot, time=obs.time if when is None else when).sort_values(["plot", "time"])
-        # Plots share a course if they had one steady energy, or the same energies at the same times.
+        # Plots share a course if they had one steady energy, or the same energies at the same times, and the
+        # same covariates.
         changing = rows.groupby("plot").energy.transform("nunique") > 1
         histories = {plot: (*one.time, *one.energy) for plot, one in rows[changing].groupby("plot")}
         keys = [histories.get(plot, energy) for plot, energy in zip(rows["plot"], rows.energy, strict=True)]
-        rows["course"] = pd.factorize(pd.Series(keys, dtype=object))[0]
+        condition = pd.Series(obs.condition)[rows.index]
+        of_the_plot = condition.groupby(rows["plot"]).transform("first")
+        self.have_one_condition = condition.equals(of_the_plot)
+        rows["course"] = pd.factorize(pd.Series(list(zip(keys, of_the_plot, strict=True)), dtype=object))[0]
         rows["visit"] = rows.groupby("course").time.rank(method="dense").astype(int) - 1
         self.changing = bool(histories)
         self.course: Indices = rows.course.sort_index().to_numpy()
+        self.first_group: Indices = np.unique(self.course, return_index=True)[1]  # of each course
         self.visit: Indices = rows.visit.sort_index().to_numpy()
         self.occasion = self.course * (self.visit.max() + 1) + self.visit  # shared by groups with one expected size
 
@@ -95,7 +103,7 @@ class Courses:
 
         `gain` multiplies the energies. It may have a row for each course, and a column for each set.
         """
-        shape = (self.waits.shape[1], np.broadcast(*values.values()).size)
+        shape = (self.waits.shape[1], (np.broadcast(*values.values()).shape or [1])[-1])
         intervals = zip(self.waits, self.energies * gain, strict=True)
         paths = np.array(list(evolve(model, intervals, values, shape, tolerance)))
         return np.asarray(paths[self.visit[groups], self.course[groups]])

@@ -1,12 +1,14 @@
 """Observations + model + noise + prior: the one target that SMC, emcee and quadrature share."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from helpers.errors import InputError, one_of
+from helpers.model.effects import Effects, effects_for
 from helpers.model.growth import CLASSICAL, MEANINGS, Model, find_model, is_built_in
 from helpers.model.noise import Noise, built_in_noises, default_noise, find_noise, prepared
 from helpers.model.predictions import prediction_for
@@ -27,6 +29,7 @@ class Posterior:
         noise_model: That noise, made ready for these data.
         prior: The priors of every parameter that the likelihood has.
         priors: Those as they were given, with the priors of the crowding's parameters, which a survey cannot inform.
+        effects: Which of the model's parameters vary with which covariates.
     """
 
     def __init__(
@@ -35,6 +38,7 @@ class Posterior:
         model: str | Model,
         noise: str | type[Noise] | None = None,
         priors: Mapping[str, Any] | None = None,
+        effects: Mapping[str, str | Sequence[str]] | Effects | None = None,
     ) -> None:
         is_one_curve = isinstance(obs, Observations) and obs.kind == "series" and len(np.unique(obs.energy)) == 1
         self.model = find_model(model, CLASSICAL if is_one_curve else ())
@@ -43,13 +47,33 @@ class Posterior:
         self.noise_model = prepared(find_noise(default_noise(obs) if noise is None else noise), obs)
         self.noise = self.noise_model.name
         self.prediction = self.noise_model.prediction
-        self.prior = choose_priors(obs, self.model, type(self.noise_model), priors)
+        self.effects = effects_for(obs, effects)
+        chosen = (obs, self.model, type(self.noise_model), priors, self.effects.priors)
+        self.prior = choose_priors(*chosen)
         unfitted = self.prediction.unfitted(self.model)
-        whole = choose_priors(obs, self.model, type(self.noise_model), priors, unfitted) if unfitted else self.prior
+        whole = choose_priors(*chosen, unfitted) if unfitted else self.prior
         self.priors = whole.given
+        if self.effects:
+            self._apply_effects()
         if not is_built_in(self.model):
             for values in whole.landmarks():
                 self.prediction.check_model(self.model, values)
+
+    def _apply_effects(self) -> None:
+        """Give the noise a prediction that has the effects, and refuse a noise whose likelihood pays them no heed."""
+        of_the_model = {name: self.priors[name] for name in self.prediction.parameters(self.model)}
+        self.effects = self.effects.within(of_the_model, self.obs.ceiling)
+        values = self.prior.draw(50, np.random.default_rng(0))
+        values |= {name: np.linspace(-prior.sd, prior.sd, 50) for name, prior in self.effects.priors.items()}
+        without = self.log_likelihood(values)
+        self.noise_model = copy(self.noise_model)  # the one that was prepared serves other fits too
+        self.noise_model.prediction = self.prediction = prediction_for(self.obs, self.effects)
+        if np.array_equal(self.log_likelihood(values), without):
+            raise InputError(
+                f"The noise {self.noise!r} cannot take effects of covariates. Use noise='site', 'lognormal' or "
+                "'pooled', or fit each condition by itself.",
+                options=["noise"],
+            )
 
     def predict(self, values: Mapping[str, Values]) -> Array:
         """The expected response: one row a group, one column a set of parameter values."""
@@ -99,7 +123,7 @@ def check_fittable(obs: Observations, model: Model | None = None) -> None:
 
 def parameter_names(obs: Observations, model: Model, noise: type[Noise]) -> tuple[str, ...]:
     """The names of the parameters in a fit of this model, with this noise, to this kind of data."""
-    return (*prediction_for(obs).parameters(model), *noise.parameters)
+    return (*prediction_for(obs).parameters(model), *noise.parameters_for(obs))
 
 
 def wide_priors(obs: Observations, model: Model, noise: type[Noise]) -> dict[str, Any]:
@@ -117,15 +141,20 @@ def default_priors(obs: Observations, model: Model, noise: type[Noise]) -> dict[
 
 
 def choose_priors(
-    obs: Observations, model: Model, noise: type[Noise], asked: Mapping[str, Any] | None, also: Iterable[str] = ()
+    obs: Observations,
+    model: Model,
+    noise: type[Noise],
+    asked: Mapping[str, Any] | None,
+    coefficients: Mapping[str, Any] | None = None,
+    also: Iterable[str] = (),
 ) -> Prior:
     """Each parameter's prior: the user's if there is one, or else one that the data carry, or else the default.
 
-    The parameters are the likelihood's, and `also` any others.
+    The parameters are the likelihood's, `also` any others, and the `coefficients`, which bring their defaults.
     """
-    names = (*parameter_names(obs, model, noise), *also)
+    names = (*parameter_names(obs, model, noise), *also, *(coefficients or ()))
     check_names(asked, [*names, *model.parameters(dynamic=True)])
-    chosen = {**obs.priors, **(asked or {})}
+    chosen = {**(coefficients or {}), **obs.priors, **(asked or {})}
     if not chosen.keys() >= set(names):
         chosen = default_priors(replace(obs), model, noise) | chosen  # a user's function gets a copy
     missing = [name for name in names if name not in chosen]

@@ -15,10 +15,11 @@ import numpy as np
 from helpers.errors import InputError
 from helpers.model import parts
 from helpers.model.calls import needs
+from helpers.model.effects import Effects
 from helpers.model.growth import Model
 from helpers.model.priors import LogUniform, Ramp
 from helpers.observed.observations import Observations
-from helpers.support.arrays import Array, Values
+from helpers.support.arrays import Array, Indices, Values
 
 if TYPE_CHECKING:
     from helpers.model.courses import Courses
@@ -46,8 +47,16 @@ class Prediction:
     wide_by_default = False  # whether `calibrate` takes the wide priors
     measures_losses = False  # whether the data show how fast a population shrinks, and not only that it is absent
 
-    def __init__(self, obs: Observations) -> None:
+    def __init__(self, obs: Observations, effects: Effects | None = None) -> None:
         self.obs = obs
+        self.effects = effects
+
+    def values_at(self, values: Mapping[str, Values], groups: Indices | slice = slice(None)) -> Mapping[str, Values]:
+        """The parameters under these groups' covariates. One that varies gains the axes of `groups`, at the front."""
+        if not self.effects:
+            return values
+        conditions = {name: column[groups][..., None] for name, column in self.obs.covariates.items()}
+        return self.effects.applied(values, conditions)
 
     def parameters(self, model: Model) -> tuple[str, ...]:
         return model.parameters()
@@ -63,7 +72,7 @@ class Prediction:
 
     def expected(self, model: Model, values: Mapping[str, Values]) -> Array:
         """The expected response: one row a group, one column a set of parameter values."""
-        return self.curve(model, self.obs.energy[:, None], values)
+        return self.curve(model, self.obs.energy[:, None], self.values_at(values))
 
     def block_width(self, cost: int) -> int:
         """How many particles to evaluate at once: few enough to bound memory, and stay in the processor's cache."""
@@ -130,7 +139,10 @@ class Trajectories(Prediction):
         return model.parameters(dynamic=True)
 
     def expected(self, model: Model, values: Mapping[str, Values]) -> Array:
-        return np.asarray(self.courses.sizes(model, values) + values.get("blank", 0))
+        if self.effects and not self.courses.have_one_condition:
+            raise InputError("A covariate changes within a plot over time. Give each plot one value, such as its mean.")
+        by_course = self.values_at(values, self.courses.first_group)
+        return np.asarray(self.courses.sizes(model, by_course) + values.get("blank", 0))
 
     def block_width(self, cost: int) -> int:
         """How many particles to evaluate at once: more than for a survey, since each block loops over the visits."""
@@ -191,5 +203,5 @@ class GrowthRates(Prediction):
 PREDICTIONS = {"survey": Prediction, "series": Trajectories, "rates": GrowthRates}
 
 
-def prediction_for(obs: Observations) -> Prediction:
-    return PREDICTIONS[obs.kind](obs)
+def prediction_for(obs: Observations, effects: Effects | None = None) -> Prediction:
+    return PREDICTIONS[obs.kind](obs, effects)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from helpers.errors import InputError
 from helpers.support.arrays import Array, Values
@@ -70,7 +70,21 @@ class MostlyZero:
         return self.ZERO + (1 - self.ZERO) * Uniform(self.low, self.high).cdf(value)
 
 
-OWN_PRIORS = (LogUniform, Ramp, MostlyZero)
+@dataclass(frozen=True)
+class Normal:
+    """The two methods of scipy.stats.norm that are needed here, without its overhead."""
+
+    mean: float
+    sd: float
+
+    def ppf(self, share: Values) -> Values:
+        return self.mean + self.sd * ndtri(share)
+
+    def cdf(self, value: Values) -> Values:
+        return ndtr((value - self.mean) / self.sd)
+
+
+OWN_PRIORS = (LogUniform, Ramp, MostlyZero, Normal)
 
 
 class Prior:
@@ -165,6 +179,8 @@ def describe(prior: Any) -> str:
         return f"uniform from {prior[0]:.4g} to {prior[1]:.4g}"
     if isinstance(prior, MostlyZero):
         return f"zero with probability {prior.ZERO:.0%}, or else uniform from {prior.low:.4g} to {prior.high:.4g}"
+    if isinstance(prior, Normal):
+        return f"normal with mean {prior.mean:.4g} and sd {prior.sd:.4g}"
     if isinstance(prior, Ramp):
         return f"above E_c by a multiple of it that is log-uniform from {prior.low:.4g} to {prior.high:.4g}"
     if isinstance(prior, LogUniform):

@@ -203,6 +203,12 @@ class Observations:
         return np.repeat(np.arange(len(self.n)), self.n.astype(int))
 
     @property
+    def condition(self) -> Indices:
+        """For each group, a number that it shares with those that have the same covariates."""
+        codes = [np.unique(values, return_inverse=True)[1] for values in self.covariates.values()]
+        return np.unique(codes, axis=1, return_inverse=True)[1].ravel() if codes else np.zeros(len(self.n), np.intp)
+
+    @property
     def scatter(self) -> float:
         """The sum of squares within groups, which no curve can explain."""
         return float((self.n - 1) @ self.sd**2)

@@ -50,6 +50,11 @@ class Noise:
         self.cost = len(obs.n)  # roughly how many numbers one particle takes to evaluate
 
     @classmethod
+    def parameters_for(cls, obs: Observations) -> tuple[str, ...]:
+        """Those of its parameters that these data need. By default, all."""
+        return tuple(cls.parameters)
+
+    @classmethod
     def priors(cls, obs: Observations) -> dict[str, Any]:
         """Default priors for its parameters, and for any of the curve's that it must narrow."""
         raise NotImplementedError

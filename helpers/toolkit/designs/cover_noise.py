@@ -6,7 +6,8 @@ A patch's mean is reached in five steps. The first, third and fourth are random,
 2. The curve gives a level there, with a `background` (a share of K) for drift and strays.
 3. With probability `empty`, the patch has only that background, whatever its light: it is sand, or has been grazed.
    The log odds of that rise towards the dark, by `empty_slope` for each unit of log light.
-4. The level gets a Student-t offset of scale `spread` (see `patch_table`).
+4. The level gets a Student-t offset of scale `spread` (see `patch_table`). Where covariates split a place into
+   several patches, they are empty together, and also share a normal offset whose sd is `site_spread`.
 5. Quadrats scatter about that, as `patches.Scatter` describes.
 
 In a large survey, patches that are alike are computed once (see `large_surveys`).
@@ -17,6 +18,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
+from scipy import sparse
 from scipy.special import expit, logit, softmax
 
 from helpers.errors import InputError
@@ -24,15 +26,16 @@ from helpers.model.growth import Model
 from helpers.model.noise import Noise
 from helpers.model.priors import LogUniform, MostlyZero
 from helpers.observed.observations import Observations, names_plots
-from helpers.support.arrays import Array, Values, as_columns
+from helpers.support.arrays import Array, Indices, Values, as_columns
 from helpers.toolkit.designs.large_surveys import Clusters, classes
-from helpers.toolkit.designs.patch_table import LINKS, TAILS, PatchTable
-from helpers.toolkit.designs.patches import find_patches, full_cover
-from helpers.toolkit.designs.shared_light import levels_of, log_energy, sites_of
+from helpers.toolkit.designs.patch_table import LINKS, STEP, TAILS, PatchTable
+from helpers.toolkit.designs.patches import find_patches, full_cover, has_split_places
+from helpers.toolkit.designs.shared_light import levels_of, log_energy, numbered, sites_of
 
 # The errors in log light that are summed over, in standard deviations. A large cluster needs finer steps.
 OWN_ERRORS = np.linspace(-2.75, 2.75, 11)
 SHARED_ERRORS = np.linspace(-3, 3, 21)
+SITE_OFFSETS = np.linspace(-2.5, 2.5, 11)
 
 
 class Patchy(Noise):
@@ -45,6 +48,7 @@ class Patchy(Noise):
         "light_error": "Relative error in the energy",
         "empty": "Share of sites that are empty for some other reason than energy",
         "empty_slope": "Rise in the log odds of that, for each unit of log energy towards the dark",
+        "site_spread": "Differences between sites that all their conditions share",
     }
     nuisances = tuple(parameters)
     is_density = False
@@ -65,10 +69,20 @@ class Patchy(Noise):
         alike, self._ways = classes(self.patches)
         self.table = PatchTable(self.patches, alike["mean"].to_numpy(), alike.n.to_numpy(), self.bounded)
         self._energies, self._energy_of_class = np.unique(alike.energy, return_inverse=True)
+        if obs.covariates:  # classes with one energy may then differ in their level
+            self._energies, self._energy_of_class = alike.energy.to_numpy(), np.arange(len(alike))
+        patch = alike.patch.to_numpy()
+        self._group_of_class = np.unique(self.patches.of_group, return_index=True)[1][patch]
+        self._place = numbered(self.patches.place[patch])
+        self._sum_by_place = sparse.csr_array((np.ones(len(patch), np.float32), (self._place, np.arange(len(patch)))))
         self._typical_energy = np.median(self.patches.energy[self.patches.mean > 0]) or obs.dimmest
         largest_cluster = max(np.bincount(cluster).max() for cluster in self.patches.clusterings)
         self._errors = SHARED_ERRORS if largest_cluster > 3 else OWN_ERRORS
         self.cost = len(alike) * len(self._errors) // 3
+
+    @classmethod
+    def parameters_for(cls, obs: Observations) -> tuple[str, ...]:
+        return tuple(name for name in cls.parameters if name != "site_spread" or has_split_places(obs))
 
     @classmethod
     def priors(cls, obs: Observations) -> dict[str, Any]:
@@ -82,6 +96,7 @@ class Patchy(Noise):
             "light_error": _light_error_prior(obs),
             "empty": MostlyZero(0.05, 0.75),
             "empty_slope": (0, 3),
+            "site_spread": LogUniform(0.1, 3),
         }
 
     def warnings(self) -> Iterator[str]:
@@ -98,17 +113,35 @@ class Patchy(Noise):
         can_move = values["light_error"].any() and any(name.startswith("E_") for name in model.parameters())
         errors = self._errors if can_move else np.zeros(1)
         true_energy = self._energies[:, None, None] * np.exp(errors[:, None] * values["light_error"])
-        level = self.prediction.curve(model, true_energy, values)
+        local = self.prediction.values_at(values, self._group_of_class[:, None])
+        level = self.prediction.curve(model, true_energy, local)
 
-        table = self.table
-        if_lit = table.chance(table.column(level)[self._energy_of_class], values["spread"])
-        if_empty = table.chance(table.column(_bare(values)), values["spread"])
+        lit = self.table.column(level)[self._energy_of_class]
+        bare = self.table.column(_bare(local))
         empty = self._chance_of_empty(self._energies, values)[self._energy_of_class, None].astype(np.float32)
-        log_chance = np.log((1 - empty) * if_lit + empty * if_empty)
+        if "site_spread" in values:
+            if_lit = np.log1p(-empty) + self._of_whole_place(lit, values)
+            if_empty = np.log(empty) + self._of_whole_place(bare, values)
+            log_chance = np.logaddexp(if_lit, if_empty) / np.bincount(self._place)[self._place, None, None]
+        else:
+            if_lit = self.table.chance(lit, values["spread"])
+            if_empty = self.table.chance(bare, values["spread"])
+            log_chance = np.log((1 - empty) * if_lit + empty * if_empty)
 
         each_way = [_sum_over_errors(log_chance, errors, clusters) for clusters in self._ways]
         total = np.logaddexp.reduce(each_way) - math.log(len(each_way))
         return np.where(np.isnan(level.sum(axis=(0, 1))), np.nan, total)
+
+    def _of_whole_place(self, columns: Indices, values: Mapping[str, Array]) -> Array:
+        """For each patch, the log chance of all those at its place, averaged over the offset that they share."""
+        terms = []
+        for offset in SITE_OFFSETS:
+            moved = columns + np.rint(offset * values["site_spread"] / STEP).astype(np.intp)
+            by_patch = np.log(self.table.chance(np.clip(moved, 0, len(LINKS) - 1), values["spread"]))
+            terms.append(self._sum_by_place @ by_patch.reshape(len(by_patch), -1))
+        largest = np.max(terms, axis=0)
+        averaged = np.tensordot(softmax(-(SITE_OFFSETS**2) / 2).astype(np.float32), np.exp(terms - largest), 1)
+        return np.asarray((np.log(averaged) + largest)[self._place].reshape(by_patch.shape))
 
     def _chance_of_empty(self, energy: Array, values: Mapping[str, Array]) -> Array:
         """One row an energy, one column a particle. `empty` is the chance in the occupied patches' median light."""
@@ -133,10 +166,13 @@ class Patchy(Noise):
         patch = patches.of_group
         by_patch = (len(patches.n), len(values["spread"]))
         z = rng.standard_normal(by_patch)[patches.clusterings[0]][patch]
-        level = self.prediction.curve(model, self.obs.energy[:, None] * np.exp(values["light_error"] * z), values)
-        is_empty = rng.random(by_patch) < self._chance_of_empty(patches.energy, values)
-        level = np.where(is_empty[patch], _bare(values), level)
+        local = self.prediction.values_at(values)
+        level = self.prediction.curve(model, self.obs.energy[:, None] * np.exp(values["light_error"] * z), local)
+        is_empty = rng.random(by_patch)[patches.place] < self._chance_of_empty(patches.energy, values)
+        level = np.where(is_empty[patch], _bare(local), level)
         offsets = values["spread"] * rng.standard_t(TAILS, by_patch)
+        if "site_spread" in values:
+            offsets += values["site_spread"] * rng.standard_normal(by_patch)[patches.place]
         return self.table.unlink(np.clip(self.table.link(level) + offsets[patch], LINKS[0], LINKS[-1]))
 
     def _quadrats(self, means: Array, rng: np.random.Generator) -> Array:

@@ -147,7 +147,8 @@ class Studies(Repeated):
         self._energy = pd.Series(obs.energy).groupby([ways[0], level]).transform("mean").to_numpy()
         if spans_levels(site, level).mean() > 0.9:  # as leaves do
             ways[0] = None
-        super().__init__(obs, site, level if ways[1:] else numbered(self._energy), ways)
+        light = level if ways[1:] else numbered(self._energy)
+        super().__init__(obs, site, numbered(light * len(light) + obs.condition), ways)
 
     @classmethod
     def priors(cls, obs: Observations) -> dict[str, Any]:
@@ -171,7 +172,7 @@ class Studies(Repeated):
         if shift is not None:
             energy = energy * np.exp(shift)[cluster]
         shape = (len(groups), np.broadcast(*values.values()).size)
-        return np.broadcast_to(model.low_density_rate(energy, values), shape)
+        return np.broadcast_to(model.low_density_rate(energy, self.prediction.values_at(values, groups)), shape)
 
     def moments(self, expected: Array, values: Mapping[str, Values], groups: Indices) -> Moments:
         effects = [values["r_spread"] * expected, values["tau"] + 0 * expected]

@@ -29,13 +29,17 @@ class Clusters(NamedTuple):
 
 
 def classes(patches: Patches) -> tuple[pd.DataFrame, list[Clusters]]:
-    """The `energy`, `mean` and `n` of each class of like patches, and the clusters that they form in each way.
+    """The `energy`, `mean`, `n` and first `patch` of each class of like patches, and their clusters in each way.
 
-    Patches are alike if they have one level of light, much the same mean and n, and share their errors with the same
-    others. An empty patch is never like an occupied one.
+    Patches are alike if they have one level of light and the same covariates, much the same mean and n, and share
+    their errors and offsets with the same others. An empty patch is never like an occupied one.
     """
     is_kept = ~is_far_out(patches)
-    rows = pd.DataFrame({"energy": patches.energy, "mean": patches.mean, "n": patches.n})[is_kept]
+    rows = (
+        pd.DataFrame({"energy": patches.energy, "mean": patches.mean, "n": patches.n})
+        .rename_axis("patch")[is_kept]
+        .reset_index()
+    )
     ways = [cluster[is_kept] for cluster in patches.clusterings]
     shared = [np.where(np.bincount(cluster)[cluster] > 1, cluster, -1) for cluster in ways]
     height = np.ceil(np.arcsin(np.sqrt(rows["mean"] / rows["mean"].max())) / ALIKE)
@@ -43,10 +47,12 @@ def classes(patches: Patches) -> tuple[pd.DataFrame, list[Clusters]]:
     if len(rows) > MOST_PATCHES:
         level = levels_of(rows.energy.to_numpy())
         rows["energy"] = rows.energy.groupby(level).transform("mean")
-        traits = [level, height, np.log2(rows.n).round(), *shared]
+        split_place = np.where(np.bincount(patches.place)[patches.place] > 1, patches.place, -1)
+        traits = [level, height, np.log2(rows.n).round(), *shared, patches.condition[is_kept], split_place[is_kept]]
     alike = rows.groupby(traits)
     of_class = alike.ngroup().to_numpy()
-    return alike.mean().assign(energy=alike.energy.first()), [_clusters(one, of_class) for one in shared]
+    table = alike.mean().assign(energy=alike.energy.first(), patch=alike.patch.first())
+    return table, [_clusters(one, of_class) for one in shared]
 
 
 def _clusters(shared: Indices, of_class: Indices) -> Clusters:

@@ -1,7 +1,8 @@
 """Patches: the pieces of a survey that count as independent evidence, and how their quadrats scatter.
 
 A patch is one site at one level of light. Quadrats that each have their own light still share their site's quirks, so
-those at similar light are pooled. Responses here are shares of `Patches.size`.
+those at similar light are pooled. With covariates, such a *place* is one patch for each set of conditions.
+Responses here are shares of `Patches.size`.
 """
 
 import math
@@ -13,7 +14,15 @@ from scipy.special import xlog1py, xlogy
 
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array, Indices, Values
-from helpers.toolkit.designs.shared_light import bands, clusterings, levels_of, log_energy, log_range, sites_of
+from helpers.toolkit.designs.shared_light import (
+    bands,
+    clusterings,
+    levels_of,
+    log_energy,
+    log_range,
+    numbered,
+    sites_of,
+)
 
 MOST_WEIGHT = 2000  # no patch counts for more than a tally of this many points, over the range of the response
 OCCUPIED = 0.3  # a patch is well occupied over this share of the largest mean
@@ -56,6 +65,8 @@ class Patches:
     """One entry a patch."""
 
     of_group: Indices  # the patch that each group belongs to
+    place: Indices
+    condition: Indices
     size: float  # full cover, or the largest patch mean
     mean: Array
     n: Array
@@ -66,7 +77,10 @@ class Patches:
 
 def find_patches(obs: Observations, ceiling: float | None) -> Patches:
     """Pool the groups. With a `ceiling` the response is a share of it; otherwise it has no upper limit."""
-    patch = patch_of_group(obs)
+    place_of_group = patch_of_group(obs)
+    patch = numbered(place_of_group * len(obs.n) + obs.condition)
+    first = np.unique(patch, return_index=True)[1]
+    place = place_of_group[first]
     n = np.bincount(patch, obs.n).astype(float)
 
     def average(values: Array) -> Array:
@@ -76,20 +90,28 @@ def find_patches(obs: Observations, ceiling: float | None) -> Patches:
     size = float(mean.max()) if ceiling is None else full_cover(obs, ceiling)
     squares = np.bincount(patch, (obs.n - 1) * obs.sd**2 + obs.n * (obs.mean - mean[patch]) ** 2) / size**2
     shares = np.clip(mean / size, 0, 1)
-    recorded = pd.Series(obs.energy).groupby(patch).median().to_numpy()
-    site = sites_of(obs)[np.unique(patch, return_index=True)[1]]
+    recorded = pd.Series(obs.energy).groupby(place_of_group).median().to_numpy()[place]
+    site = sites_of(obs)[first]
     ways = clusterings(site, recorded) if obs.attenuation is None else [site]  # a depth is measured, and not set
     scatter = _scatter(shares, n, squares, levels_of(recorded), bounded=ceiling is not None)
     scatter = replace(scatter, most_weight=MOST_WEIGHT / shares.max(), blank=_blank_error(mean / size))
 
     # A patch that straddles the threshold is placed where its plants are, which is above it.
     weight = np.maximum(obs.mean, 1e-9 * size)
-    return Patches(patch, size, shares, n, average(weight * obs.energy) / average(weight), ways, scatter)
+    energy = average(weight * obs.energy) / average(weight)
+    return Patches(patch, place, obs.condition[first], size, shares, n, energy, ways, scatter)
 
 
 def full_cover(obs: Observations, ceiling: float) -> float:
     """The unit's ceiling or, since layers can sum to more, the largest reading."""
     return max(ceiling, float((obs.mean if obs.replicates is None else obs.replicates).max()))
+
+
+def has_split_places(obs: Observations) -> bool:
+    """Whether any place was measured under more than one set of conditions."""
+    if not obs.covariates:
+        return False
+    return bool(pd.Series(obs.condition).groupby(patch_of_group(obs)).nunique().max() > 1)
 
 
 def patch_of_group(obs: Observations) -> Indices:

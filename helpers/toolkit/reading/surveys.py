@@ -187,7 +187,10 @@ def _survey(source: Source, chosen: dict[str, Any]) -> _Survey:
     if "time" in options:
         rows["time"], details["time_name"] = _times(table, table.columns["time"])
     for column in table.columns.get("covariates", ()):
-        rows[COVARIATE + split_unit(column)[0]] = _covariate(table, column, rows)
+        name, unit = split_unit(column)
+        name = column if COVARIATE + name.strip() in rows else name.strip()
+        rows[COVARIATE + name] = _covariate(table, column, rows)
+        details["source"].setdefault("covariate_units", {})[name] = unit
     return _Survey(table, pd.DataFrame(rows), details)
 
 
