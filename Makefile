@@ -5,7 +5,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile
 PYTEST := TQDM_DISABLE=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 NBVAL := --nbval --nbval-current-env
 DISTURB ?= 0
-BENCHMARKS ?= thresholds experiments rows samplers accuracy scaling ranks dynamics batches sweeps reading sliders results
+BENCHMARKS ?= thresholds experiments effects rows samplers accuracy scaling ranks dynamics batches sweeps reading sliders results
 LOWEST_TESTS ?= --numprocesses 2 -m 'not weekly' tests
 CONDA_TOOL ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 IN_CONDA = "$(CONDA_TOOL)" run --prefix "$(CURDIR)/.venv-conda"

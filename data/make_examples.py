@@ -58,3 +58,29 @@ site_level = expit(logit(curve) + rng.normal(0, 0.5, 12)).clip(1e-9)
 site = np.repeat(np.arange(12), 8)
 cover = 100 * rng.beta(8 * site_level[site], 8 * (1 - site_level[site]))
 write("quadrats", site=[f"S{number + 1}" for number in site], light=light[site], cover=cover.round().astype(int))
+
+# An Arctic fjord, surveyed by its sites' break-out dates. The seabed is at its steady state.
+rng = np.random.default_rng(1)
+sun = h.light_from_latitude(74, "10-15", depth=15, attenuation=0.12, sky=0.7)
+days = np.linspace(sun.day("06-10"), sun.day("08-31"), 14).round()
+truth = {"E_c": sun.dose(sun.day("07-25")), "K": 70}
+curve = h.MODELS["geometric"].steady_state(sun.dose(days), **truth)
+site = np.repeat(np.arange(14), 8)
+mean = 0.01 * (curve * rng.lognormal(0, 0.12, 14)).clip(1e-6, 95)[site]
+cover = (100 * rng.beta(12 * mean, 12 * (1 - mean))).round().astype(int)
+columns = {"site": [f"F{number + 1:02}" for number in site], "break-out": [sun.date(day) for day in days[site]]}
+write("arctic_survey", **columns, cover=cover)
+
+years = np.arange(1996, 2026)
+days = sun.day("07-20") - 0.5 * (years - 2025) + rng.normal(0, 7, len(years))
+write("arctic_ice", date=[f"{year}-{sun.date(day, numeric=True)}" for year, day in zip(years, days, strict=True)])
+
+# Outdoor tanks under shade cloth, at four temperatures, left until their cover has settled.
+rng = np.random.default_rng(1)
+light, temperature = (grid.ravel() for grid in np.meshgrid(np.geomspace(0.2, 3, 8).round(2), [0, 2, 4, 6]))
+curve = h.MODELS["geometric"].steady_state(light, E_c=0.5 * 1.12**temperature, K=70)
+tank = np.repeat(np.arange(32), 4)
+mean = 0.01 * (curve * rng.lognormal(0, 0.1, 32)).clip(1e-6, 95)[tank]
+cover = (100 * rng.beta(20 * mean, 20 * (1 - mean))).round().astype(int)
+columns = {"tank": [f"T{number + 1:02}" for number in tank], "light (mol/m2/d)": light[tank]}
+write("warming", **columns, **{"temperature (°C)": temperature[tank]}, cover=cover)

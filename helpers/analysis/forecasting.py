@@ -1,8 +1,8 @@
 """Cover through time under seasonal light and changing break-out dates. Rates are per year.
 
 A tipping date says when a site becomes suitable, but the algae take years more to fill it. `seasonal_cover` follows the
-full growth equation through seasons of ice and open water. `forecast` simulates break-outs about a trend, `_futures`
-follows each posterior draw through them, and `Forecast` sums those up. `ice_trend` estimates the trend from a record.
+full growth equation through seasons of ice and open water. `forecast` takes break-outs or simulates them about a trend,
+`_futures` follows each posterior draw through them, and `Forecast` sums those up.
 """
 
 import re
@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
 from helpers.analysis.comparison import ModelAverage
+from helpers.analysis.future_ice import checked_break_outs, ordinary_years
 from helpers.analysis.tipping import light_for
 from helpers.errors import FitWarning, InputError, in_range, whole
 from helpers.fitting.fit import Fit
@@ -178,13 +179,14 @@ def forecast(
     fit: Fit | ModelAverage,
     light: Light | None = None,
     *,
-    start: str,
-    trend: float,
-    scatter: float,
+    start: str | None = None,
+    trend: float | None = None,
+    scatter: float | None = None,
+    break_outs: ArrayLike | None = None,
     r: float | None = None,
     recolonisation: float,
     seed: int,
-    years: int = 50,
+    years: int | None = None,
     arrival: float = 0.1,
     draws: int = 500,
     step_days: int | None = None,
@@ -202,10 +204,13 @@ def forecast(
         start: The present break-out date, as MM-DD.
         trend: Days a year; negative means earlier.
         scatter: Standard deviation of break-out about the trend, in days, independent between years.
+        break_outs: In place of those two, days after freeze-up, with a row a year and perhaps a column an ensemble
+            member. Day 0 is an ice-free year. The futures take the members in turn. A member's trend is its running
+            median over 11 years, and the site starts settled at that, unless `start` is given.
         r: Growth rate per year. By default, a time series' fitted one. For a survey it is an assumption, and is needed.
         recolonisation: The share of K that settling spores always maintain, below `arrival`. An assumption.
         seed: The same seed gives the same break-outs.
-        years: How many to forecast, up to 1,000.
+        years: How many to forecast, up to 1,000. By default 50, or as many as `break_outs` has.
         arrival: The share of K at which the algae count as having arrived.
         draws: How many futures, each from one posterior draw. There are never more than the fit has draws.
         step_days: Whatever the fit, follow the seasons in steps of this many days. With 365, use the annual mean.
@@ -240,11 +245,19 @@ def forecast(
     else:
         fits = [fit.first(draws)]
     counts = [len(one.values["K"]) for one in fits]
-    usual, days = _about_a_trend(light.day(start), trend, scatter, years, sum(counts), seed)
+    if break_outs is not None and trend is None and scatter is None:
+        usual, days = _from_members(break_outs, years, sum(counts), seed)
+        usual[0] = usual[0] if start is None else light.day(start)
+    elif break_outs is None and start is not None and trend is not None and scatter is not None:
+        usual, days = _about_a_trend(
+            light.day(start), trend, scatter, 50 if years is None else years, sum(counts), seed
+        )
+    else:
+        raise InputError("Give either break_outs, or all three of start, trend and scatter.")
 
     by_shape = []
-    for one, own_days in zip(fits, np.split(days, np.cumsum(counts)[:-1], axis=1), strict=True):
-        by_shape.append(_futures(one, light, usual, own_days, assumed))
+    for one, own in zip(fits, np.split(np.arange(sum(counts)), np.cumsum(counts)[:-1]), strict=True):
+        by_shape.append(_futures(one, light, usual[:, own], days[:, own], assumed))
         messages += _limits_of(one, light, by_shape[-1], assumed)
     for message in messages:
         warnings.warn(message, FitWarning, stacklevel=2)
@@ -262,11 +275,19 @@ class _Assumptions:
 
 
 def _about_a_trend(first: int, trend: float, scatter: float, years: int, count: int, seed: int) -> tuple[Array, Array]:
-    """Break-out days with one row a year: the trend's, as one column, and `count` columns that scatter about it."""
+    """Break-out days with one row a year: the trend's, and `count` futures that scatter about it."""
     elapsed = np.arange(whole("years", years, 1, 1000))[:, None]
     drift = first + in_range("trend", trend) * elapsed
     weather = np.random.default_rng(whole("seed", seed)).normal(0, in_range("scatter", scatter, 0), (years, count))
-    return np.clip(drift, 0, YEAR), np.clip(drift + weather, 0, YEAR)
+    return np.clip(drift + 0 * weather, 0, YEAR), np.clip(drift + weather, 0, YEAR)
+
+
+def _from_members(break_outs: ArrayLike, years: int | None, count: int, seed: int) -> tuple[Array, Array]:
+    """The same from an ensemble. Its members are shuffled, since there may be fewer futures than members."""
+    days = checked_break_outs(break_outs)
+    kept = slice(None if years is None else whole("years", years, 1, len(days)))
+    members = np.resize(np.random.default_rng(whole("seed", seed)).permutation(days.shape[1]), count)
+    return ordinary_years(days)[kept, members], days[kept, members]
 
 
 def _futures(fit: Fit, light: Light, usual: Array, days: Array, assumed: _Assumptions) -> Forecast:
@@ -275,7 +296,7 @@ def _futures(fit: Fit, light: Light, usual: Array, days: Array, assumed: _Assump
     Args:
         fit: With one draw for each future.
         light: In the unit of the fit's energy.
-        usual: An ordinary year's break-out day, as a column with one row a year. The site starts settled at the first.
+        usual: An ordinary year's break-out day, in the layout of `days`. The site starts settled at the first.
         days: The break-out days themselves, with one row a year and one column a future.
         assumed: The rest.
     """

@@ -56,18 +56,18 @@ class Ramp(LogUniform):
 
 @dataclass(frozen=True)
 class MostlyZero:
-    """A spike-and-slab prior: exactly zero with probability `ZERO`, and otherwise uniform."""
+    """A spike-and-slab prior: exactly zero with probability `zero`, and otherwise uniform."""
 
     low: float
     high: float
-    ZERO = 0.9
+    zero: float = 0.9
 
     def ppf(self, share: Values) -> Values:
-        of_the_slab = (share - self.ZERO) / (1 - self.ZERO)
+        of_the_slab = (share - self.zero) / (1 - self.zero)
         return np.where(of_the_slab < 0, 0.0, Uniform(self.low, self.high).ppf(of_the_slab))
 
     def cdf(self, value: Values) -> Values:
-        return self.ZERO + (1 - self.ZERO) * Uniform(self.low, self.high).cdf(value)
+        return self.zero + (1 - self.zero) * Uniform(self.low, self.high).cdf(value)
 
 
 @dataclass(frozen=True)
@@ -178,7 +178,7 @@ def describe(prior: Any) -> str:
     if isinstance(prior, tuple):
         return f"uniform from {prior[0]:.4g} to {prior[1]:.4g}"
     if isinstance(prior, MostlyZero):
-        return f"zero with probability {prior.ZERO:.0%}, or else uniform from {prior.low:.4g} to {prior.high:.4g}"
+        return f"zero with probability {prior.zero:.0%}, or else uniform from {prior.low:.4g} to {prior.high:.4g}"
     if isinstance(prior, Normal):
         return f"normal with mean {prior.mean:.4g} and sd {prior.sd:.4g}"
     if isinstance(prior, Ramp):

@@ -96,7 +96,7 @@ def test_06_puts_a_step_between_two_sites_until_sites_may_differ(tmp_path):
 
 @pytest.mark.slow
 def test_07_keeps_a_model_from_a_file_on_its_fitted_curve_if_the_ice_holds_still(tmp_path):
-    ice = {"start": "12-30", "trend": 0, "scatter": 0, "years": 20, "ice_run": 10}
+    ice = {"start": "12-30", "trend": 0, "scatter": 0, "years": 20}
     done = run("07", tmp_path, {"model": f"{EXAMPLES}:monod", "noise": "pooled", "r": 2, **ice, **SMALL})
     assert done.table("forecast_simulated").cover_median.tolist() == pytest.approx([66] * 20, abs=1.5)
     assert "By the Monod model with pooled noise" in done.said and "arrived **by today**" in done.said

@@ -6,7 +6,6 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -85,22 +84,6 @@ def lag_in_words(future: Forecast) -> str:
     middle = np.quantile(lag, 0.5, method="lower")
     wait = f"{middle:.0f} year{'s' * (int(middle) != 1)}" if np.isfinite(middle) else "longer than the forecast"
     return f"{shares} Among those that cross, the median lag from crossing to arrival is {wait}."
-
-
-def ice_record(record: pd.DataFrame, line: Mapping[str, float], future: Forecast, sun: Light, colour: str) -> Figure:
-    """The break-outs of a record with their trend, above the forecast from that trend."""
-    figure, panels = plt.subplot_mosaic("AA;BC", figsize=(9, 5.6))
-    history = panels["A"]
-    for (status, rows), marker in zip(record.dropna().groupby("status"), "ov^", strict=False):
-        history.plot(rows.season, rows.day, marker, ms=4, label=status)
-    trend = line["latest_day"] + line["trend"] * (record.season - record.season.max())
-    history.plot(record.season, trend, color=style.GREY)
-    history.set_xlabel("Season")
-    history.locator_params("x", integer=True)
-    history.legend()
-    style.date_axis(history, sun, vertical=True)
-    _forecast(panels["B"], panels["C"], future, colour)
-    return figure
 
 
 def explorer(fit: Fit, sun: Light, **settings: Any) -> widgets.Explorer:

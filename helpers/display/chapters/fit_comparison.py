@@ -132,7 +132,7 @@ def against_species(fits: Fits, needs: pd.Series) -> Figure:
 def explorer(fits: Fits, sun: Light, first_scenario: str, first_model: str) -> live.Explorer:
     """Reads the predicted cover off any of the fits, at any light."""
     obs = _any_fit(fits).observations
-    levels = MaxNLocator(200).tick_values(0, 1.1 * obs.energy.max())
+    levels = np.asarray(MaxNLocator(200).tick_values(0, 1.1 * obs.energy.max()))
     first = plots.first_day(sun)
     days = np.arange(first, YEAR + 1, 2)
     named = {(plots.name_of(scenario), name): fit for scenario, row in fits.items() for name, fit in row.items()}

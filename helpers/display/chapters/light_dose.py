@@ -17,7 +17,7 @@ from helpers.observed.light import LIGHT_UNIT, YEAR, Light
 from helpers.observed.observations import Observations
 from helpers.support.arrays import Array
 
-DOSES = {
+DOSES: dict[str, dict[str, Any]] = {
     "predicted": {"ls": "", "marker": "x", "color": style.ACCENT},
     "measured": {"ls": "", "marker": "o", "color": style.INK, "ms": 4},
 }

@@ -172,7 +172,7 @@ def _survey(source: Source, chosen: dict[str, Any]) -> _Survey:
     energy = read_energy(table)
     rows, unit = read_response(table)
     rows = energy.rows | rows
-    details = {
+    details: dict[str, Any] = {
         "energy_name": str(options.get("energy_label", energy.name)) if table.column("energy") else energy.name,
         "energy_unit": energy.unit,
         "response_name": str(options.get("response_label", _response_name(table, unit))),
