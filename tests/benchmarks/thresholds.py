@@ -1,12 +1,12 @@
 """`find_threshold` on simulated studies of every kind, beside an earlier commit on the same studies.
 
-python -m tests.benchmarks.thresholds [KIND ...] [--studies 100] [--first-seed 0] [--against 54bfb61] [--keep FOLDER]
+python -m tests.benchmarks.thresholds [KIND ...] [--studies 100] [--first-seed 0] [--against ecb780c] [--keep FOLDER]
 
 The kinds are taken in turn, and each finished study is kept under a checksum of the code that fitted it. So a run can
 be stopped, as by --minutes, and a later one with the same --keep goes on from there. Only the studies that every code
 has finished are shown.
 
-"12 wells" and "96 wells" are run only if they are named, since release 0.3.0 takes many minutes over the second.
+"12 wells" and "96 wells" are run only if they are named, since they are slow.
 A kind that ends in "!" is fitted with light_error=0. The score of a 95% interval is its log width plus 40 times any
 miss. With depth alone it is the depth limit's, and `bracket` is that of the deepest find and the next depth. Pairs are
 studies 0 and 1, 2 and 3, and so on, each on the scale of its own true threshold.
@@ -143,7 +143,7 @@ def main():
     parser.add_argument("kinds", nargs="*", default=list(SETS), help="kinds, or sets of them")
     parser.add_argument("--studies", type=int, default=100)
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--against", default="54bfb61", help="a commit, or nothing")
+    parser.add_argument("--against", default="ecb780c", help="a commit, or nothing")
     parser.add_argument("--keep", type=Path, help="a folder for each study's result")
     parser.add_argument("--minutes", type=float, default=np.inf, help="after which no study is begun")
     parser.add_argument("--workers", type=int, default=2)

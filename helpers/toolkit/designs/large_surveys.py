@@ -11,7 +11,7 @@ from helpers.toolkit.designs.patches import OCCUPIED, Patches
 from helpers.toolkit.designs.shared_light import levels_of, numbered
 
 MOST_PATCHES = 100  # beyond which those that are alike are computed once
-ALIKE = 0.15  # in the arcsine of the root of the response, as a share of the largest
+ALIKE = 0.1  # in the arcsine of the root of the response, as a share of the largest
 FAR = 10  # times darker than the dimmest well-occupied patch
 NEAREST = 5  # of the patches beyond that one, which are never far
 

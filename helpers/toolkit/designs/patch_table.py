@@ -18,7 +18,7 @@ from helpers.toolkit.designs.patches import Patches
 
 TAILS = 3  # degrees of freedom of the offsets
 FULLEST = 0.99  # a curve at full cover is held here, since its logit would be infinite
-STEP = 0.04
+STEP = 0.025
 LINKS = np.arange(-16, 9, STEP)  # the levels that are tabled, on the link scale
 SPREADS = np.geomspace(0.05, 5, 48)
 

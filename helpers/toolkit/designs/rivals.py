@@ -65,9 +65,12 @@ def smooth(E: Values, K: Values, E_k: Values, bend: Values) -> Values:
 
 
 def free_smooth(E: Values, K: Values, E_k: Values, gap_2: Values, gap_3: Values, gap_4: Values) -> Values:
-    """In proportion to E, up to a quarter of K at E_k. Beyond that it is as free as the free shape."""
+    """In proportion to E, up to a quarter of K at E_k. Beyond that it is as free as the free shape.
+
+    But its second quarter takes at least as much more energy as its first, or it could pass for a threshold itself.
+    """
     beyond = np.log(np.maximum(E / E_k, 1))
-    return K / 4 * (np.minimum(E / E_k, 1) + quarters_gained(beyond, gap_2, gap_3, gap_4))
+    return K / 4 * (np.minimum(E / E_k, 1) + quarters_gained(beyond, math.log(2) + gap_2, gap_3, gap_4))
 
 
 def sigmoid(E: Values, K: Values, E_mid: Values, power: Values) -> Values:

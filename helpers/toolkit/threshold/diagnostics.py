@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from helpers.analysis.comparison import probabilities
 from helpers.analysis.dates import INTERVAL, undated
 from helpers.analysis.goodness_of_fit import lack_of_fit
 from helpers.fitting.diagnostics import ROUGH, extrapolated, unsuitable_choices
@@ -128,10 +129,11 @@ def _differ(E_c: Array, usual: Array) -> bool:
 
 
 def about_the_sampler(fits: Mapping[str, Fit], rivals: Mapping[str, Fit]) -> Iterator[str]:
-    """Only curves that are in the running matter, and of a rival only its evidence."""
+    """Only curves that are in the running matter, and of a rival or a minor shape only its evidence."""
     best = max(fit.log_evidence for fit in [*fits.values(), *rivals.values()])
-    rough = [fit for fit in fits.values() if ROUGH in fit.warnings]
-    rough += [fit for fit in rivals.values() if fit.log_evidence_error > 0.3]
+    chances = probabilities(list(fits.values()))
+    rough = [fit for fit, chance in zip(fits.values(), chances, strict=True) if ROUGH in fit.warnings and chance > 0.1]
+    rough += [fit for fit in (*fits.values(), *rivals.values()) if fit.log_evidence_error > 0.3]
     if any(fit.log_evidence > best - 5 for fit in rough):
         yield "The sampler found these data hard, and its numbers are rough. Use more particles."
 

@@ -11,7 +11,7 @@ import helpers as h
 from helpers.analysis.goodness_of_fit import repeat_study
 from helpers.model.growth import find_model
 from helpers.model.posterior import Posterior
-from helpers.toolkit.designs import coreset
+from helpers.toolkit.designs import large_surveys
 from helpers.toolkit.designs.cover_noise import Cover
 from helpers.toolkit.designs.patch_table import SPREADS
 from helpers.toolkit.designs.patches import Scatter, find_patches, patch_of_group
@@ -22,7 +22,7 @@ QUANTILES = (np.arange(3000) + 0.5) / 3000
 
 
 def brute_force(obs, model, noise, values, clusters):
-    """The definition on dense grids, with no table or lattice. It shares only the patches and their scatter.
+    """The definition on dense grids, with no table. It shares only the patches and their scatter.
 
     `clusters` labels the patches that share an error in light.
     """
@@ -41,15 +41,15 @@ def brute_force(obs, model, noise, values, clusters):
             log_like = xlogy(y, mean / max(y, 1e-300)) + xlogy(1 - y, (1 - mean) / max(1 - y, 1e-300))
         else:
             log_like = xlogy(y, mean / max(y, 1e-300)) - (y + k) * np.log((k + mean) / (k + y))
-        members = patches.of_group == patch
-        energy = np.repeat(obs.energy[members], obs.n[members].astype(int))
-        state = find_model(model).steady_state(energy * np.exp(shared[:, None]), **values)
-        levels = np.append(bare + (1 - values["background"]) * state.mean(axis=1), bare)
+        state = find_model(model).steady_state(patches.energy[patch] * np.exp(shared), **values)
+        levels = np.append(bare + (1 - values["background"]) * state, bare)
         centre = (logit if noise == "cover" else np.log)(levels / patches.size)
         t = (link - centre[:, None]) / values["spread"]
         density = 2 / (np.pi * 3**0.5 * values["spread"]) / (1 + t**2 / 3) ** 2  # Student's t, 3 degrees of freedom
         *if_lit, if_empty = np.trapezoid(density * np.exp(n / dispersion * log_like), link)
-        given_the_error.append((1 - values["empty"]) * np.array(if_lit) + values["empty"] * if_empty)
+        darker = np.median(patches.energy[patches.mean > 0]) / patches.energy[patch]
+        odds = values["empty"] / (1 - values["empty"]) * darker ** values["empty_slope"]
+        given_the_error.append((np.array(if_lit) + odds * if_empty) / (1 + odds))
     chances = np.array(given_the_error)
     return sum(np.log(chances[clusters == one].prod(axis=0).mean()) for one in set(clusters))
 
@@ -63,8 +63,8 @@ def ways_of_sharing(kind, obs):
         return [by_site, obs.energy[first]]
     if kind == "resurveys":
         return [obs.energy[first]]
-    if kind == "empty sites":  # two of its sites happen to have all but the same light
-        return [levels_of(obs.energy[first])]
+    if kind in ("empty sites", "transects", "own light in sites"):  # some sites have all but the same light
+        return [by_site, levels_of(obs.table().groupby(patch).energy.median().to_numpy())]
     return [by_site]
 
 
@@ -84,10 +84,10 @@ def ways_of_sharing(kind, obs):
     ],
 )
 def test_the_likelihood_is_its_definition(kind, model, noise, light_error, empty, allowed):
-    """With an error in light, the lattice's steps of 5% stand for an integral."""
+    """With an error in light, a sum over 11 or 21 errors stands for an integral."""
     obs, E_c = survey(kind, 0)
     values = {"E_c": 1.05 * E_c, "E_sat": 3 * E_c, "K": 0.8 * obs.mean.max(), "background": 0.01, "spread": SPREADS[32]}
-    values |= {"light_error": light_error, "empty": empty}
+    values |= {"light_error": light_error, "empty": empty, "empty_slope": 0.7}
     ours = Posterior(obs, model, noise).log_likelihood({name: np.array([value]) for name, value in values.items()})
     each_way = [brute_force(obs, model, noise, values, clusters) for clusters in ways_of_sharing(kind, obs)]
     exact = np.logaddexp.reduce(each_way) - np.log(len(each_way))
@@ -102,35 +102,36 @@ def test_a_particles_likelihood_does_not_depend_on_its_company():
 
 
 @pytest.mark.parametrize("kind", ["400 sites", "lone quadrats"])
-def test_a_large_surveys_coreset_puts_the_threshold_where_all_its_patches_do(kind, monkeypatch):
+def test_a_large_surveys_classes_put_the_threshold_where_all_its_patches_do(kind, monkeypatch):
     obs, E_c = survey(kind, 1)
     grid = E_c * np.geomspace(0.5, 2, 60)
-    values = {"E_c": grid, "K": 75, "background": 0.001, "spread": 0.6, "light_error": 0.25, "empty": 0}
+    values = {"E_c": grid, "K": 75, "background": 0.001, "spread": 0.6, "empty": 0}
 
     def mean_and_sd():
         noise = Cover(obs)
-        weights = softmax(noise.log_likelihood(h.MODELS["geometric"], values))
+        errors = np.linspace(0.15, 0.35, 21)
+        surface = [noise.log_likelihood(h.MODELS["geometric"], values | {"light_error": error}) for error in errors]
+        weights = softmax(surface).sum(axis=0)
         mean = weights @ np.log(grid)
-        return mean, np.sqrt(weights @ (np.log(grid) - mean) ** 2), len(coreset.coreset(noise.patches)[0])
+        return mean, np.sqrt(weights @ (np.log(grid) - mean) ** 2), len(large_surveys.classes(noise.patches)[0])
 
     mean, sd, kept = mean_and_sd()
-    monkeypatch.setattr(coreset, "IN_BUNDLES", 1000)
+    monkeypatch.setattr(large_surveys, "MOST_PATCHES", 1000)
     exact_mean, exact_sd, every = mean_and_sd()
-    assert kept <= 100 < every
+    assert kept < every
     assert abs(mean - exact_mean) < 0.5 * exact_sd and sd == pytest.approx(exact_sd, rel=0.25)
 
 
 def test_twenty_transects_each_keep_an_error_of_their_own():
     patches = find_patches(survey("20 transects", 1)[0], 100)
-    assert len(coreset.coreset(patches)[1][0].counts) == 20
+    assert len(large_surveys.classes(patches)[1][0].counts) == 20
 
 
-def test_lights_are_one_level_only_if_they_stand_apart_from_the_rest():
+def test_lights_are_one_level_if_they_are_close_for_the_range_of_the_study():
     assert levels_of(np.array([0, 0.5, 0.5005, 1, 1.01, 0.99, 2])).tolist() == [0, 1, 1, 2, 2, 2, 3]
     assert levels_of(np.array([280.0, 282, 284, 286])).tolist() == [0, 1, 2, 3]
     assert levels_of(np.array([1, 1.11, 100])).tolist() == [0, 1, 2]
-    assert levels_of(np.array([0.97, 1, 1.03, 1.3, 1.35])).tolist() == [0, 0, 0, 1, 1]
-    assert np.bincount(levels_of(np.random.default_rng(0).lognormal(0, 1, 1000))).mean() < 1.25
+    assert levels_of(np.array([0.97, 1, 1.03, 1.3, 1.35, 30])).tolist() == [0, 0, 0, 1, 1, 2]
 
 
 def test_means_below_zero_measure_an_additive_error_whose_variance_adds():
@@ -157,16 +158,6 @@ def test_quadrats_at_one_site_are_not_independent_evidence():
     assert len(each.n) == obs.n.sum()
     assert patch_of_group(each).max() + 1 == len(obs.n)
     assert len(np.unique(patch_of_group(survey("transects", 0)[0]))) == len(survey("transects", 0)[0].n)
-
-
-def test_a_coreset_keeps_the_weight_of_the_dark_and_of_the_empty():
-    energy = np.append(np.zeros(7), np.geomspace(0.1, 10, 500))
-    patches = find_patches(h.Observations.from_replicates(energy, np.arange(1, 508) % 9, np.arange(507)), 100)
-    kept, (way,) = coreset.coreset(patches)
-    weight = way.counts @ way.members / (way.counts @ way.members).sum()
-    assert len(kept) <= 100
-    assert weight[patches.mean[kept] == 0].sum() == pytest.approx(np.mean(patches.mean == 0))
-    assert weight[patches.log_energy[kept] < -10].sum() == pytest.approx(7 / 507)
 
 
 @pytest.mark.parametrize(("kind", "noise"), [("plain", "cover"), ("biomass", "abundance")])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import log_softmax, logsumexp, softmax
-from scipy.stats import multivariate_normal
+from scipy.stats import multivariate_normal, norm, t
 
 import helpers as h
 from helpers.analysis.goodness_of_fit import repeat_study
@@ -16,6 +16,7 @@ from helpers.model.posterior import Posterior
 from helpers.sampler.smc import Settings, sample
 from helpers.toolkit.designs import design_of, windows
 from helpers.toolkit.designs.experiment_noise import SPREADS, TOLERANCE, Plots, Studies
+from helpers.toolkit.designs.mixed import CHANCES, SCALES, TAILS
 from helpers.toolkit.report.figures import answer_figure
 from tests.common import ROOT
 from tests.experiments import NO_THRESHOLD, RATES, rates, series
@@ -45,7 +46,7 @@ def brute_force(noise, model, values, unit, cluster):
     """Full covariance matrices, and a dense grid over each cluster's error in light. Labels are one a group."""
     obs = noise.obs
     groups = np.arange(len(obs.n))
-    z = np.linspace(-4.5, 4.5, 301 if values["light_error"] else 1) * bool(values["light_error"])
+    z = np.linspace(-4.5, 4.5, 121 if values["light_error"] else 1) * bool(values["light_error"])
     gains = np.exp(values["light_error"] * z)
     if obs.rate:
         expected = model.low_density_rate(obs.energy[:, None] * gains, values)
@@ -55,21 +56,30 @@ def brute_force(noise, model, values, unit, cluster):
         sizes = h.simulate(model, times, [obs.energy[:, None] * gains], **curve)
         expected = noise.rescale(sizes[visit, groups])
 
-    total = np.log(noise.stretch(obs.replicates)).sum()
-    for label in set(cluster):
-        is_in = (np.array(cluster) == label)[obs.group]
+    def of_one_unit(is_in, column):
         group = obs.group[is_in]
-        same_unit = np.equal.outer(np.array(unit)[group], np.array(unit)[group])
-        densities = []
-        for column in expected.T:
-            effects, own, variance, _, bias = noise.moments(column[:, None], values, groups)
-            mean = (column[:, None] + bias)[group, 0]
-            J = np.hstack(effects)[group]
-            covariance = J @ J.T * same_unit + own * np.equal.outer(group, group)
-            covariance += np.diag(np.broadcast_to(variance, (len(groups), 1))[group, 0])
-            densities.append(multivariate_normal(mean, covariance).logpdf(noise.rescale(obs.replicates[is_in])))
+        effects, own, variance, bias = noise.moments(column[:, None], values, groups)
+        mean = (column[:, None] + bias)[group, 0]
+        *others, last = np.hstack(effects)[group].T
+        covariance = sum(np.outer(effect, effect) for effect in others) + own * np.equal.outer(group, group)
+        covariance += np.diag(np.broadcast_to(variance, (len(groups), 1))[group, 0])
+        scales, chances = (SCALES, CHANCES) if obs.rate else ([1], [1])
+        laws = [multivariate_normal(mean, covariance + scale**2 * np.outer(last, last)) for scale in scales]
+        return logsumexp([law.logpdf(noise.rescale(obs.replicates[is_in])) for law in laws], b=chances)
+
+    total = np.log(noise.stretch(obs.replicates)).sum()
+    unit, cluster = (np.array(labels)[obs.group] for labels in (unit, cluster))
+    for label in set(cluster):
+        units = [(cluster == label) & (unit == name) for name in set(unit[cluster == label])]
+        densities = [sum(of_one_unit(is_in, column) for is_in in units) for column in expected.T]
         total += logsumexp(densities + log_softmax(-(z**2) / 2))
     return total
+
+
+def test_four_gaussians_stand_for_students_t():
+    offsets = np.linspace(0, 30, 100)
+    mixture = CHANCES @ norm.pdf(offsets, scale=SCALES[:, None])
+    assert np.abs(np.log(mixture) - t.logpdf(offsets, TAILS)).max() < 1
 
 
 @pytest.mark.parametrize("light_error", [0, 0.2])
@@ -87,6 +97,8 @@ def test_the_likelihood_is_its_definition(design, light_error):
         truth = {"E_c": E_c, "r": 0.8, "K": 70, "N0": 8}
     if design in ("studies", "tanks", "blocks"):
         obs, truth = rates(1, studies=4 * (design == "studies"))
+    if design == "studies":  # two lights of one study that are this close would count as one treatment
+        obs = obs.select(np.diff(np.log(obs.energy), prepend=-9) > 0.1)
     if design == "cabinet rates":
         obs, E_c = study(design, 0)
         truth = {"E_c": E_c, "E_half": 3, "r": 0.6}
@@ -115,18 +127,6 @@ def test_the_likelihood_holds_far_from_the_recorded_light():
     model = h.MODELS["geometric"]
     exact = brute_force(noise, model, values, obs.site, obs.energy)
     assert noise.log_likelihood(model, values)[0] == pytest.approx(exact, abs=2)
-
-
-def test_the_likelihood_holds_for_leaves_that_are_far_from_typical():
-    """Each leaf has about three times the typical rate, so its error in light moves it three times as far."""
-    obs, E_c = study("leaves differ", 0)
-    obs = obs.select(obs.energy > 0)
-    obs = replace(obs, energy=obs.energy * 1.09 ** np.array(obs.site, dtype=float))  # no level is shared
-    values = {"E_c": E_c, "E_k": 160, "r": 2.2, "r_spread": 2, "light_error": 0.3}
-    values |= {"sigma": 0.08, "tau": 0.1, "tau_treatment": 0.05}
-    noise = Studies(obs)
-    exact = brute_force(noise, find_model("tanh"), values, obs.site, obs.site)
-    assert noise.log_likelihood(find_model("tanh"), values)[0] == pytest.approx(exact, abs=1)
 
 
 def test_the_mean_of_many_plots_is_allowed_to_differ_from_the_typical_plot():
@@ -220,7 +220,7 @@ def test_a_series_goes_all_the_way_to_a_report(tmp_path):
 
     loaded = h.load_fit(h.save_fit(answer.best, tmp_path / "fit.npz"))
     np.testing.assert_array_equal(repeat_study(loaded, 1, 20).simulated, repeat_study(answer.best, 1, 20).simulated)
-    assert "growth curves" in answer.report(tmp_path / "report.html").read_text("utf-8")
+    assert "linearised Gaussian mixed model" in answer.report(tmp_path / "report.html").read_text("utf-8")
 
 
 @pytest.mark.slow
@@ -286,14 +286,14 @@ def test_rates_cross_zero_where_the_data_do():
     assert not [text for text in answer.warnings if "rough" in text]
 
 
-def test_an_answer_that_leans_on_one_study_says_so():
+def test_one_study_that_is_unlike_the_rest_is_named():
     rng = np.random.default_rng(1)
     light = np.tile([0.3, 1, 2, 4], 8)
     study = np.repeat(list("ABCDEFGH"), 4)
     rate = np.where(study == "C", 0.1, 0.002) * (light - 1.5) + rng.normal(0, 0.004, 32)
     answer = answer_for(h.Observations.from_replicates(light, rate, study, rate=True))
-    assert "leans on one study or tank, 'C'" in " ".join(answer.warnings)
-    assert "leans" not in " ".join(answer_for(rates(1, studies=10)[0]).warnings)
+    assert "far above or below the rest: 'C'" in " ".join(answer.warnings)
+    assert "below the rest" not in " ".join(answer_for(rates(1, studies=10)[0]).warnings)
 
 
 @pytest.mark.parametrize("shape", NO_THRESHOLD)

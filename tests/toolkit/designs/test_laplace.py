@@ -20,7 +20,8 @@ def test_the_mixed_model_is_the_full_covariance_matrix(seed):
     group = np.repeat(np.arange(len(n)), n)
     readings = rng.normal(size=len(group))
     mean = np.bincount(group, readings) / n
-    mixed = Mixed(unit, occasion, cluster, n.astype(float), mean, np.bincount(group, (readings - mean[group]) ** 2))
+    scatter = np.bincount(group, (readings - mean[group]) ** 2)
+    mixed = Mixed(unit, occasion, cluster, n.astype(float), mean, scatter, heavy_tails=False)
 
     expected, direction, *effects = rng.normal(size=(4, 12))
     variance = rng.uniform(0.3, 2, 12)

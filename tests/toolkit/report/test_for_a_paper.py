@@ -11,13 +11,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from helpers.support.messages import Mention
-from helpers.toolkit.run.batch_pages import batch_page
 from matplotlib.figure import Figure
 from PIL import Image
 
 import helpers as h
-from helpers.toolkit.app.options import as_flag, quoted
+from helpers.toolkit.app.options import quoted
 from helpers.toolkit.app.study import read_study
 from helpers.toolkit.cli import main
 from helpers.toolkit.report import document, figures, labels, methods, outputs, rendering
@@ -119,7 +117,7 @@ def test_a_word_is_quoted_as_every_shell_takes_it(word, monkeypatch):
     assert quoted(word) == f'"{word}"' and shlex.split(quoted(word)) == [word]
     assert shlex.split(quoted(f"${word}")) == [f"${word}"]
     monkeypatch.setattr("sys.platform", "win32")
-    assert as_flag(Mention("where", f"${word}")) == f'--where "${word}"'
+    assert quoted(f"${word}") == f'"${word}"'
 
 
 def paragraph_of(name, **options):
@@ -176,16 +174,6 @@ def test_the_first_screen_explains_itself_and_the_report_cites_the_paper():
     assert citation["references"][0]["title"] in rest and citation["version"] == h.__version__
 
 
-@pytest.mark.parametrize(
-    ("interface", "spelling"), [("command", "--depth"), ("form", "“Depth”"), ("notebook", "depth_column=")]
-)
-def test_a_report_names_options_as_its_interface_does(interface, spelling):
-    options = {"energy": "Depth", "response": "cover", **QUICK}
-    answer = read_study(CASES / "survey_depth.csv", options, interface).find_threshold()
-    for text in (words_of(document.as_html(answer)), str(answer), answer.table().warnings.iloc[0]):
-        assert spelling in text and not re.search(r"\bdepth=", text)
-
-
 def test_a_report_under_another_ending_says_that_it_is_a_web_page(tmp_path):
     with pytest.warns(h.DataWarning, match="x.pdf holds HTML"):
         survey_answer().report(tmp_path / "x.pdf")
@@ -202,8 +190,3 @@ def test_groups_are_drawn_side_by_side_and_marked_if_simulated():
     texts = re.findall(r">([^<]+)</text>", files["svg"].decode())
     assert {"+N", "Control", "Simulated data", "Depth limit (m)"} <= set(texts)
     assert Image.open(io.BytesIO(files["png"])).width > 1500
-
-
-def test_a_label_that_a_csv_defuses_gains_no_apostrophe_on_a_page(tmp_path):
-    line = {"run": "trial", "report": "trial/report.html", "model": "averaged", "group": "'+N", "verdict": "none"}
-    assert "trial: +N " in words_of(batch_page("Runs", tmp_path, [[line | {"response": "is flat"}]]))

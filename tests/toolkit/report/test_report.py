@@ -83,7 +83,7 @@ def test_groups_are_compared_and_a_bad_one_spoils_no_other(groups):
     table = groups.table().xs("averaged", level="model")
     assert table.verdict.tolist() == ["threshold", "threshold", "none", "failed"]
     assert table.E_c_median.iloc[1] == pytest.approx(3 * table.E_c_median.iloc[0], rel=0.05)
-    assert "one energy level" in table.warnings["2021"] and table.E_c_median.iloc[2:].isna().all()
+    assert "the same energy" in table.warnings["2021"] and table.E_c_median.iloc[2:].isna().all()
     below = groups.below()
     assert len(below) == 2 and below.both_thresholds.all() and below.probability_below["海带 <b>", "طحالب"] > 0.99
     assert "海带 <b> is below طحالب with probability over 99%." in str(groups)
@@ -92,7 +92,7 @@ def test_groups_are_compared_and_a_bad_one_spoils_no_other(groups):
 def test_labels_stay_text_in_any_script(groups):
     with warnings.catch_warnings(action="error"):
         page = document.as_html(groups)
-    assert "<b>" not in page and stands_alone(page)
+    assert "海带 <b>" not in page and stands_alone(page)
     for label in ("海带 &lt;b&gt;", "طحالب", "=flat $x$"):
         assert f">{label}</text>" in page
     assert re.findall(r'href="#(group-\d)"', page) == re.findall(r'id="(group-\d)"', page) != []
@@ -112,7 +112,7 @@ def test_caseys_tops_and_sides_cannot_be_told_apart():
     surfaces = {surface: h.casey_observations(surface) for surface in ("top", "side")}
     both = h.find_thresholds(surfaces, seed=1, warn=False, **QUICK)
     assert not both.below().both_thresholds.any() and "if both have a threshold" in str(both)
-    assert re.search(r"<td>\(\d+%\)</td>", both._repr_html_())
+    assert re.search(r"<b>\(\d+%\)</b>", both._repr_html_())
     alone = h.find_threshold(surfaces["side"], seed=1, warn=False, **QUICK)
     np.testing.assert_array_equal(both["side"].E_c, alone.E_c)
 
@@ -152,7 +152,7 @@ def test_many_rows_are_summarised_under_the_curve(answer):
 def test_the_report_takes_rates():
     rates = h.find_threshold(experiments.rates(1)[0], seed=1, particles=150, warn=False)
     text = words_of(document.as_html(rates))
-    assert "at which growth is zero" in text and stated(text)[1] == pytest.approx(np.median(rates.E_c), rel=0.05)
+    assert "net rate is zero" in text and stated(text)[1] == pytest.approx(np.median(rates.E_c), rel=0.05)
 
 
 def test_the_quick_leave_out_score_is_that_of_refitting():

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers.toolkit.report.outlook import outlook
 from scipy.stats import norm
 
 import helpers as h
 from helpers.toolkit.report import methods
+from helpers.toolkit.report.sentences import say
 from tests.invented import (
     DAILY,
     SURFACE,
@@ -162,18 +162,18 @@ def test_extreme_bayes_factors_are_not_spelt_out(answer):
 def test_the_depth_limit_in_other_water(page, answer):
     for opening, attenuation in {"20% murkier .*? move to ": 0.3, "20% clearer, to ": 0.2}.items():
         assert_interval(words_of(page), opening, np.log(SURFACE / answer.E_c) / attenuation)
-    assert "In the dark" not in words_of(page) and outlook(replace(answer, verdict="unclear")) == []
+    assert "In the dark" not in words_of(page) and not say("outlook", replace(answer, verdict="unclear"))
 
 
 def test_the_time_to_lose_half_is_that_of_the_growth_equation():
     answer = find(replace(series_answer().observations, time_name="Time (weeks)"), models="geometric")
-    text = " ".join(outlook(answer))
+    text = " ".join(say("outlook", answer))
     times = np.linspace(0, 4 / np.median(answer.draws("r")), 4001)
     values = {name: np.median(answer.best.values[name]) for name in ("r", "K", "E_c")}
     for opening, share in {"lose half in ": 1e-4, "full size would take ": 0.9}.items():
         sizes = h.simulate("geometric", times, 0.0, N0=share * values["K"], **values).ravel()
         assert_states(text, f"{opening}{NUMBER} weeks", np.interp(-sizes[0] / 2, -sizes, times))
-    assert "murkier" not in text and "full size" not in " ".join(outlook(series_answer()))
+    assert "murkier" not in text and "full size" not in " ".join(say("outlook", series_answer()))
 
 
 @pytest.mark.parametrize("unit", ["per day", "d⁻¹", "1/d", "day-1", "µmol m⁻² s⁻¹", "cm per day", "per unit of time"])
@@ -181,7 +181,7 @@ def test_only_a_rate_per_head_gives_a_time_to_lose_half(unit):
     answer = rates_answer()
     obs = replace(answer.observations, response_unit=unit)
     fits = {name: replace(fit, observations=obs) for name, fit in answer.fits.items()}
-    text = " ".join(outlook(replace(answer, observations=obs, fits=fits)))
+    text = " ".join(say("outlook", replace(answer, observations=obs, fits=fits)))
     if len(unit) < 8:
         assert_states(text, f"lose half in {NUMBER} days", np.log(2) / -np.median(answer.growth_rate(0.0)))
     else:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import helpers as h
-from helpers.toolkit.designs import coreset
+from helpers.toolkit.designs import large_surveys
 from tests import hard_studies, surveys
 from tests.reports import CASES, flat
 
@@ -148,10 +148,23 @@ def test_the_site_with_which_most_places_come_to_share_their_light(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("sites", [coreset.IN_BUNDLES, coreset.MOST_PATCHES])
-def test_one_more_site_where_merging_starts(sites, seed):
+def test_one_more_site_where_merging_starts(seed):
+    sites = large_surveys.MOST_PATCHES
     obs = surveys.survey("plain", seed, sites + 1)[0]
     is_sand = np.random.default_rng(seed).random(sites + 1) < 0.4
     rows = rows_of(obs).assign(response=obs.replicates * ~is_sand[obs.group])
     occupied = rows.site[rows.response > 0].iloc[-1]  # a bright empty site would be real evidence of sand
     assert_alike(observed(rows[rows.site != occupied]), observed(rows), "geometric")
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("span", [0.05, 0.1, 0.2])
+def test_the_spacing_of_lights_within_a_station(span, seed):
+    """Five stations of four sites, whose lights span a little less than `span`, or a little more."""
+    rng = np.random.default_rng(seed)
+    station = np.geomspace(0.3, 5, 5).repeat(4)
+    means = 75 * surveys.share_of_K("plain", station) * rng.lognormal(0, 0.15, 20)
+    cover = np.clip(means.repeat(8) * rng.gamma(8, 1 / 8, 160), 0, 100).round()
+    rows = pd.DataFrame({"response": cover, "site": np.arange(20).repeat(8)})
+    lights = [station * (1 + np.tile(np.linspace(0, spread, 4), 5)) for spread in (span - 0.001, span + 0.001)]
+    assert_alike(*(observed(rows.assign(light=light.repeat(8))) for light in lights))

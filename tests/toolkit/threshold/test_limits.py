@@ -48,8 +48,7 @@ def test_too_many_groups_are_refused_before_any_is_fitted():
 
 
 def test_many_groups_are_ranked_and_not_printed_in_pairs():
-    """Each threshold spans 1, and lies 0.4 above the last. So only neighbours overlap by more than 2.5%."""
+    """Each threshold spans 1, and lies 0.4 above the last. Each is set against the next."""
     groups = h.Answers({f"G{i}": replace(survey_answer(), E_c=5 + 0.4 * i + evenly(0, 1)) for i in range(50)})
     text = str(groups)
-    assert "G0 goes deepest and G49 least deep" in text and "In 1,176 of their 1,225 pairs" in text
-    assert text.count(" goes deeper than ") == 1
+    assert text.count("deeper than") == 49 and "G0 goes deeper than G1 " in text

@@ -42,7 +42,7 @@ def test_bright_empty_sites_do_not_push_the_threshold_above_sites_that_thrive():
     light = [0.2, 0.3, 0.5, 0.8, 1.2, 1.6, 2, 2.5, 3, 4, 5, 6, 8, 10]
     answer = find(small_survey(light, [0, 0, 0, 0, 40, 55, 0, 0, 0, 0, 75, 65, 70, 72]))
     assert np.median(answer.E_c) < 1.2 and ends(answer.draws("empty"))[0] < 0.4 < ends(answer.draws("empty"))[2]
-    assert "are empty for some reason other than light" in answer._repr_html_() and "way to sand" in flat(answer)
+    assert "are empty for some other reason" in words_of(answer._repr_html_())
     assert "The dimmest place where any was found has 1.2 " in answer._repr_html_()
 
 

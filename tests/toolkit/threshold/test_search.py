@@ -69,10 +69,10 @@ def test_no_threshold_is_claimed_where_there_is_none(seed):
 
 @pytest.mark.parametrize(
     ("name", "energy", "words"),
-    [("survey_no_signal", "light", "is flat"), ("survey_depth", "Depth", "falls as Depth rises.*attenuation")],
+    [("survey_no_signal", "light", "is flat"), ("survey_depth", "Depth", "falls as “Depth” rises")],
 )
 def test_none_shows_no_estimate_and_no_date(name, energy, words):
-    obs = h.read_observations(CASES / f"{name}.csv", energy, "cover")
+    obs = h.read_observations(CASES / f"{name}.csv", energy, "cover", ignore=energy)
     answer = find(obs, light=h.casey_light())
     assert answer.verdict == "none"
     assert len(answer.E_c) >= 1000
@@ -139,7 +139,8 @@ def test_a_decline_in_bright_light_is_named_and_left_out():
 
 def test_a_curve_that_misses_the_data_is_named():
     energy = np.geomspace(0.2, 50, 24)
-    assert "misses the data" in str(find(with_means(0.3 * (energy > 0.6) + 0.6 * (energy > 12), energy)))
+    two_steps = with_means(0.3 * (energy > 0.6) + 0.6 * (energy > 12), energy)
+    assert "misses the data" in str(find(two_steps, models=["step", "linear", "geometric"]))
     assert "misses the data at 1 of" in str(find(with_means(geometric(energy) + 0.6 * (energy == energy[2]), energy)))
     assert "than pooled noise allows" in str(find(surveys.survey("odd site", 0)[0], noise="pooled"))
     assert find(with_means(geometric(energy), energy)).warnings == ()
@@ -207,8 +208,8 @@ def test_bad_options_are_refused(options, complaint):
 @needs_field_data
 def test_kelp_does_not_depend_on_the_site_column():
     medians = []
-    for site in (None, "site"):
-        obs = h.read_observations(FIELD / "kelp_cover.csv", "pct_surface_light_derived", "canopy_cover_pct", site=site)
+    for site in ({"ignore": "site"}, {"site": "site"}):
+        obs = h.read_observations(FIELD / "kelp_cover.csv", "pct_surface_light_derived", "canopy_cover_pct", **site)
         answer = find(obs)
         medians.append(np.median(answer.E_c))
         bright = obs.energy > 15

@@ -137,6 +137,6 @@ def test_a_bayes_factor_does_not_hang_on_the_seed(seed):
 def test_the_methods_name_each_shortcut_that_was_taken():
     large = hard_studies.study("400 sites", 0)[0]
     fit = h.calibrate(large, "geometric", noise="cover", seed=1, particles=100, warn=False)
-    merged, scaled = design_of(large).shortcuts(fit)
-    assert "weighted by their number" in merged and "count for 40 occupied sites" in scaled
+    (merged,) = design_of(large).shortcuts(fit)
+    assert "weighted by their number" in merged
     assert list(survey_answer().design.shortcuts(survey_answer().best)) == []
