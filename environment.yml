@@ -42,5 +42,4 @@ dependencies:
   - pip
   - pip:
       - clevercsv>=0.8.2
-      - python-calamine>=0.12 # conda-forge may have only older versions
       - --editable .

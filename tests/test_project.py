@@ -35,7 +35,7 @@ def test_environment_yml_matches_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     *from_conda, from_pip = listed
-    left_to_pip = [one for one in project["dependencies"] if one.startswith(("clevercsv", "python-calamine"))]
+    left_to_pip = [one for one in project["dependencies"] if one.startswith("clevercsv")]
     others = [one for one in project["dependencies"] if one not in left_to_pip]
     as_conda_spells_them = [one.replace("jupyter-", "jupyter_") for one in others]
     assert from_conda == [f"python{project['requires-python']}", *as_conda_spells_them, "pip"]

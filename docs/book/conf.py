@@ -46,6 +46,7 @@ PARTS = {
     "Beyond the paper": ["notebooks/0[67]_*"],
     "Your own data": ["notebooks/0[89]_*", "notebooks/1[01]_*"],
     "Your own model": ["notebooks/12_*"],
+    "Your own place": ["notebooks/1[34]_*"],
     "Reference": ["docs/notation", "docs/*", "data/README", "CHANGELOG"],
 }
 SECTION = re.compile(r"(?<=\.md)#[\w-]+")  # JupyterLab needs a heading's own capitals in a link, and MyST needs none

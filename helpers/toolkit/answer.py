@@ -125,7 +125,7 @@ def find_threshold(
         obs: What was measured: a survey, a time series or growth rates (docs/experiments.md has those two).
         seed: The same seed gives the same answer. Without one, a fresh seed is drawn and kept in the answer.
         light: A year's light, to give the threshold as a break-out date too.
-        models: The shapes to average over. By default step, linear and geometric, with gradual for a survey or
+        models: The shapes to average over. By default step, linear and geometric, with gradual and free for a survey or
             saturating for a series. For growth rates: linear, saturating, tanh, exponential, nonrectangular, floored.
         noise: Any of `calibrate`'s. By default the one that suits the response.
         priors: As for `calibrate`. By default each doubling of energy is equally likely, whatever priors `obs`

@@ -14,12 +14,11 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from helpers.toolkit.reading.observation_tables import MAX_GROUPS_COMPARED
-from helpers.toolkit.tables.markup import MAX_CELLS
-from helpers.toolkit.tables.sources import MAX_BYTES
 
 import helpers as h
-from helpers.toolkit.tables.opening import MAX_ROWS
+from helpers.toolkit.reading.surveys import MAX_GROUPS_COMPARED
+from helpers.toolkit.tables.files import MAX_BYTES
+from helpers.toolkit.tables.opening import MAX_CELLS, MAX_ROWS
 from tests.benchmarks.measure import watch
 
 SCRIPT = """
@@ -97,10 +96,10 @@ def most_rows(path):
 
 
 def most_cells(path):
-    """At the limit of size, in the smallest cells: a community table of 400 species that are mostly absent."""
+    """At the limit of cells: a community table of 400 species that are mostly absent."""
     species = pd.DataFrame(np.random.default_rng(1).poisson(0.1, (1000, 400))).add_prefix("sp")
     header, _, block = simulated(1000).join(species).to_csv(index=False).partition("\n")
-    blocks = (MAX_BYTES - len(header)) // len(block)
+    blocks = MAX_CELLS // (1001 * 403)
     path.write_text(header + "\n" + block * blocks)
     return 1000 * blocks
 

@@ -23,7 +23,7 @@ Rows = Iterator[tuple[int, list[Any]]]
 Cells = dict[tuple[int, int], Any]  # by row and column, from 1
 ZIPPED = b"PK\x03\x04"
 SIGNATURES = (ZIPPED, b"\xd0\xcf\x11\xe0")
-MAX_UNPACKED = 150 * 2**20
+MAX_UNPACKED = 250 * 2**20
 MAX_CELLS = 5_000_000  # that hold something
 UNCALCULATED = "=formula"
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -105,7 +105,7 @@ def _xls(content: bytes) -> Iterator[Sheet]:
 
 
 def _ods(archive: zipfile.ZipFile) -> Iterator[Sheet]:
-    """Read from its XML: calamine makes an error a blank and 45% into 0.45, and shows no merged or hidden cell."""
+    """Read from its XML, since the usual readers lose errors, percent formats, and merged or hidden cells."""
     root = ElementTree.fromstring(archive.read("content.xml"))
     unseen = {value for style in root.iterfind(f".//*[@{TABLE}display='false']/..") for value in style.attrib.values()}
     for sheet in root.iter(f"{TABLE}table"):
