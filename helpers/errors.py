@@ -44,7 +44,14 @@ class InputError(ValueError):
         return "\n- ".join(map(str, [self.message, *self.ways_out]))
 
     def renamed(self, names: Mapping[str, str]) -> "InputError":
-        """The same error, for a caller that knows some of its options by other names."""
+        """The same error, for a caller that knows some of its options by other names.
+
+        Args:
+            names: The caller's name for each option that differs.
+
+        Returns:
+            A new error, whose options and ways out have those names.
+        """
         ways = [
             WayOut(way.label, {names.get(name, name): value for name, value in way.options.items()})
             for way in self.ways_out

@@ -61,7 +61,7 @@ def test_bad_files_are_refused(tmp_path):
     np.savez(tmp_path / "pickled.npz", header=np.array([{}], dtype=object))
     np.savez(
         tmp_path / "new.npz",
-        header=np.frombuffer(json.dumps({"format": "energy-sigmoid fit", "version": 4}).encode(), np.uint8),
+        header=np.frombuffer(json.dumps({"format": "energy-sigmoid fit", "version": 99}).encode(), np.uint8),
     )
     for name, complaint in {
         "fit": "damaged",

@@ -14,7 +14,7 @@ from tests.common import FIELD, ROOT, needs_field_data
 from tests.reports import CASES, DATE, QUICK, SURVEY, TRUTH, averaged, four_groups, stated, words_of
 
 BOOK = notebooks.find("08", ROOT)
-RELEASED = json.loads((ROOT / "tests/released/0.1.0/columns.json").read_text("utf-8"))["08_your_data"]
+RELEASED = json.loads((ROOT / "tests/released/ecb780c/columns.json").read_text("utf-8"))["08_your_data"]
 
 
 @pytest.fixture

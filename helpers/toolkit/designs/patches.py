@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import xlog1py, xlogy
 
-from helpers.observed.observations import Observations
+from helpers.observed.observations import Observations, names_plots
 from helpers.support.arrays import Array, Indices, Values
 from helpers.toolkit.designs.shared_light import (
     bands,
@@ -121,7 +121,9 @@ def patch_of_group(obs: Observations) -> Indices:
 
 def pooled(obs: Observations, width: float) -> Indices:
     """Give one number to the groups of a site that lie within `width` in log light."""
-    rows = pd.DataFrame({"site": sites_of(obs), "light": log_energy(obs.energy), "band": 0})
+    is_by_level = not names_plots(obs) and obs.attenuation is None  # 0.5 and 0.5005 are then one site
+    site = levels_of(obs.energy) if is_by_level else sites_of(obs)
+    rows = pd.DataFrame({"site": site, "light": log_energy(obs.energy), "band": 0})
     # With under four sites, narrower patches leave enough of them to draw a curve through.
     width = min(width, log_range(obs.energy) * rows.site.nunique() / 16)
     spread_out = rows[rows.site.duplicated(keep=False)].groupby("site").light

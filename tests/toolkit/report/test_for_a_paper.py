@@ -38,7 +38,7 @@ def test_the_command_writes_the_figure_in_three_forms_and_the_curve(tmp_path):
     assert list(curve) == ["energy", "low", "median", "high", "energy_unit", "response", "response_unit", "simulated"]
     assert curve["median"].is_monotonic_increasing and set(curve.energy_unit) == {"mol m⁻² d⁻¹"}
     text = words_of((tmp_path / "report.html").read_text("utf-8"))
-    assert "threshold in canopy cover against daily light" in text and "standard deviation was fixed at 0.1" in text
+    assert "threshold in “Canopy cover” against “Daily light”" in text and "standard deviation was fixed at 0.1" in text
 
 
 def test_a_depth_survey_is_drawn_and_tabulated_against_depth():
@@ -129,16 +129,16 @@ def test_the_methods_of_a_survey():
     rows = pd.read_csv(CASES / "survey_braun_blanquet.csv")
     assert f"in {len(rows)} measurements, at {rows.light.nunique()} levels from" in text
     assert "Braun-Blanquet cover classes were converted to percent cover" in text
-    assert "energy" not in re.sub("energy-(dependent|sigmoid)", "", text) and " or " not in text
+    assert "energy" not in re.sub("energy-(dependent|sigmoid)", "", text) and not re.search(r"\de[-+]\d", text)
     assert "quasi-binomial" in text and "Student's t" in text and "over noise" not in text
-    assert "marginal likelihood came from a closing, larger importance sample" in text
+    assert "followed by importance sampling" in text
 
 
 def test_the_methods_of_a_depth_survey():
     columns = {"depth": "depth_mm", "response": "cover", "site": "site"}
     text = paragraph_of("depth_mm.csv", **columns, secchi=8.5)
     assert f"from {pd.read_csv(CASES / 'depth_mm.csv').site.nunique()} sites, at 8 depths" in text
-    assert "1.7 divided by the Secchi depth" in text and "error of 28% in the attenuation" in text
+    assert "1.7 divided by the Secchi depth" in text and "uncertainty of 28% (log-normal) in the attenuation" in text
     alone = paragraph_of("depth_mm.csv", **columns)
     assert "only depths are reported" in alone and "recorded" not in alone
 
@@ -148,15 +148,15 @@ def test_the_methods_of_a_series_and_of_rates_credit_the_paper_with_only_its_own
     assert "from 10 plots, at 5 levels" in series and "Saturating (income as a rectangular hyperbola)" in series
     assert "arcsinh" in series and "Hill" not in series
     rates = methods.methods(rates_answer())
-    assert "from 18 experimental units, at 6" in rates and "on its intercept" in rates
-    assert re.findall(r"(\w+) \([^)]*Mills et al\.\)", rates) == ["Linear"]
+    assert "from 18 experimental units, at 6" in rates and "intercept (Student's t) and scale" in rates
+    assert re.findall(r"(\w+) \([^)]*Mills et al\. 2024\)", rates) == ["Linear"]
 
 
 def test_the_methods_of_leaves_name_them_and_only_the_terms_that_were_fitted():
     leaves = {"energy": 2, "response": "Photo", "site": "leaf", "rate": True, "response_label": "Net photosynthesis"}
     text = paragraph_of("three_leaves.csv", **leaves, models="tanh", light_error=0, priors="r_spread: 0")
-    assert "from 3 leaves" in text and "for each leaf (on its intercept)" in text and "was taken as exact" in text
-    assert "at which net photosynthesis is zero" in text and "growth" not in text and "tank" not in text
+    assert "from 3 leaves" in text and "(Student's t) of the curve varied at random among leaves" in text
+    assert "known without error" in text and "growth" not in text and "tank" not in text
 
 
 def test_the_methods_say_how_light_was_modelled():

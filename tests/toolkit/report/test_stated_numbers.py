@@ -162,7 +162,9 @@ def test_extreme_bayes_factors_are_not_spelt_out(answer):
 def test_the_depth_limit_in_other_water(page, answer):
     for opening, attenuation in {"20% murkier .*? move to ": 0.3, "20% clearer, to ": 0.2}.items():
         assert_interval(words_of(page), opening, np.log(SURFACE / answer.E_c) / attenuation)
-    assert "In the dark" not in words_of(page) and not say("outlook", replace(answer, verdict="unclear"))
+    assert "In the dark" not in words_of(page) and "murkier" not in str(
+        say("outlook", replace(answer, verdict="unclear"))
+    )
 
 
 def test_the_time_to_lose_half_is_that_of_the_growth_equation():
@@ -209,11 +211,11 @@ def test_the_reports_priors_and_methods(page):
     energy = survey().energy
     ends_of_prior = np.array([1.5 * energy.max(), energy.min() / 10])
     span = f"log-uniform from {NUMBER} to {NUMBER}"
-    assert_states(rows["The threshold"][0], span, energy.min() / 10, 1.5 * energy.max())
-    assert_states(rows["Relative error in the light"][0], span, 0.01, 1)
-    assert_states(text, f"depth limit was uniform from {NUMBER} to {NUMBER} m", *depth_for(ends_of_prior))
-    assert_states(text, f"attenuation, at {NUMBER} per metre", 0.25)
-    assert_states(text, f"Bayes factor above {NUMBER}", 3)
+    assert_states(rows["The threshold (% of surface light)"][0], span, energy.min() / 10, 1.5 * energy.max())
+    assert_states(rows["Relative error in the energy"][0], span, 0.01, 1)
+    assert_states(text, f"uniform in depth from {NUMBER} to {NUMBER} m", *depth_for(ends_of_prior))
+    assert_states(text, f"attenuation coefficient of {NUMBER} m⁻¹", 0.25)
+    assert_states(text, f"Bayes factor exceeded {NUMBER}", 3)
     assert_states(text, f"freeze-up on 1 Apr and {NUMBER}% of light", 10)
     assert (rows["Particles"], rows["Seed"]) == (["150"], ["1"])
 
@@ -292,25 +294,20 @@ def test_a_warning_is_said_once_for_all_the_groups_that_have_it(answer):
 
 def test_many_depth_limits_are_ranked_as_depths(answer):
     groups = h.Answers({f"G{light}": replace(answer, E_c=light * evenly(0.9, 1.1)) for light in range(2, 8)})
-    assert "G2 goes deepest and G7 least deep" in flat(groups) and "lowest" not in str(groups)
+    assert "G2 goes deeper than G3 with" in flat(groups) and "is below" not in str(groups)
 
 
 def test_the_overview_of_groups(groups):
     summary, _, grids = groups._repr_html_().partition("Which goes deeper")
     by_depth, _, grid = grids.partition("Which threshold is lower")
-    assert rows_of(by_depth)["Ulva"] == ["", "76%", "(8%)"]
-    assert rows_of(grid) == {
-        "Probability that": ["is below Ulva", "is below Fucus", "is below Kelp"],
-        "Ulva": ["", "76%", "(8%)"],
-        "Fucus": ["24%", "", "(2%)"],
-        "Kelp": ["(92%)", "(98%)", ""],
-    }
+    for ranking in (by_depth, grid):
+        assert (rows_of(ranking)["Kelp"], rows_of(ranking)["Ulva"]) == (["Ulva : (92%) Fucus : (98%)"], ["Fucus : 76%"])
     rows = rows_of(summary)
-    assert rows["Kelp"][0] == "Cannot tell" and "95% interval" not in rows["Kelp"][1]
+    assert rows["Kelp"][0].startswith("Cannot tell") and "95% interval" not in rows["Kelp"][0]
     for label in ("Ulva", "Fucus"):
-        verdict, findings = rows[label]
+        (findings,) = rows[label]
         low, median, high = ends(groups[label].E_c)
-        assert verdict == "Threshold"
+        assert findings.startswith("Threshold")
         assert_interval(findings, r"\) ", groups[label].E_c)
         assert_interval(findings, "Depth ", depth_for(groups[label].E_c))
-        assert f"Break-out {date_for(median)} ({date_for(high)} to {date_for(low)})" in findings
+        assert f"Break-out on {date_for(median)} ({date_for(high)} to {date_for(low)})" in findings

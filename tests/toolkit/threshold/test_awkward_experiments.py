@@ -29,7 +29,7 @@ def test_three_odd_leaves_are_named_and_do_not_move_the_answer():
     answer = answer_for("three_leaves_offset", "net", **LEAVES)
     assert answer.verdict == "threshold"
     assert np.median(answer.E_c) == pytest.approx(44, rel=0.08)
-    assert "'L04', 'L10', 'L16'" in flat(answer)
+    assert "'L04', 'L10' and 'L16'" in flat(answer)
 
 
 def test_respiration_that_was_entered_as_positive_is_pointed_out():
