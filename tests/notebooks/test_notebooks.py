@@ -80,7 +80,7 @@ def test_05_gives_the_step_model_no_tipping_point_anywhere(tmp_path):
     main = done.table("main_results_tipping", ["quantity", "case"]).sort_index()
     assert (main.note["Tipping date"] == "no tipping date").all()
     dose = SUN.dose(SUN.day(main.estimate["Threshold date", "side, nonabundant"]))
-    exact = reference("exact_pooled", "side", "nonabundant", "step", "measured").set_index("parameter").loc["E_c"]
+    exact = reference("exact_pooled", "side", "nonabundant", "step", "measured").loc["E_c"]
     assert dose == pytest.approx(exact["mean"], abs=exact.sd)
 
 

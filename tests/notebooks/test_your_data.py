@@ -72,10 +72,10 @@ def test_a_named_noise_is_obeyed_and_a_users_labels_stay_text(run, tmp_path):
     printed = run(data_file=str(tmp_path / "odd.csv"), noise="pooled", **columns)
     out = tmp_path / "out"
     assert not re.search(r"<script>x|<img src=\"?x|<i>\$", (out / "report.html").read_text("utf-8"))
-    assert "so we also give each a random effect" in printed
+    assert "Let the noise be chosen from the data" in printed
     assert averaged(out).noise.item() == "pooled" and "too narrow" in averaged(out).warnings.item()
     assert pd.read_csv(out / "observations.csv").site.str.startswith("'=").all()
-    assert h.load_fit(out / "fit_geometric_site.npz").observations.energy_unit == "<i>$^$"
+    assert h.load_fit(out / "fit_geometric_pooled.npz").observations.energy_unit == "<i>$^$"
 
 
 def test_groups(run, tmp_path):
@@ -108,7 +108,11 @@ def test_a_date_without_a_freeze_up_is_refused_before_any_work(run, tmp_path):
 
 @needs_field_data
 def test_the_kelp_and_logger_files(run, tmp_path):
-    columns = {"energy_column": "pct_surface_light_derived", "response_column": "canopy_cover_pct"}
+    columns = {
+        "energy_column": "pct_surface_light_derived",
+        "response_column": "canopy_cover_pct",
+        "site_column": "site",
+    }
     light = {"light_file": str(FIELD / "odyssey_par.csv"), "light_time_column": "dateTime", "light_column": "data1"}
     paper = {"noise": "pooled", "priors": "E_c: [0, 60], E_sat: [0, 180]", "particles": 2000}
     printed = run(data_file=str(FIELD / "kelp_cover.csv"), freeze_up="12-01", **columns, **light, **paper)

@@ -98,7 +98,9 @@ def test_14_takes_growth_rates_with_two_covariates(tmp_path):
     rows["strain"] = np.where(rows.site.astype(int) % 2, "<b>wild</b>", "bred")
     columns = {"energy_column": "energy", "response_column": "growth", "site_column": "site"}
     own = {"covariate_columns": "temperature; strain", "data_options": {"rate": True}, "model": "saturating"}
-    done = run("14", tmp_path, {"data_file": saved(rows, tmp_path), **columns, **own, "particles": 300})
+    done = run(
+        "14", tmp_path, {"data_file": saved(rows, tmp_path), **columns, **own, "noise": "site", "particles": 300}
+    )
     effects = done.table("effects", "covariate")
     assert effects["2.5%"]["temperature"] < 100 * np.expm1(second_factor.PER_DEGREE) < effects["97.5%"]["temperature"]
     assert effects.step["strain"] == "bred against <b>wild</b>"

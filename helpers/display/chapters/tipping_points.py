@@ -18,15 +18,15 @@ from helpers.observed.light import YEAR, Light
 from helpers.support.arrays import Array
 
 TABLE_4 = {
-    "date": "Steepest day",
-    "date_sd_days": "± days",
-    "paper_date": "Paper's date",
-    "paper_date_sd_days": "± days (paper)",
+    "date": "Steepest",
+    "date_sd_days": "±",
+    "paper_date": "Paper",
+    "paper_date_sd_days": "±",
     "rate_mean": "Rate (% a day)",
     "rate_sd": "±",
-    "paper_rate_mean": "Paper's rate",
-    "paper_rate_sd": "± (paper)",
-    "is_tipping_point": "Tipping point",
+    "paper_rate_mean": "Paper",
+    "paper_rate_sd": "±",
+    "is_tipping_point": "Tips",
 }
 NOISES = ("pooled", "site")
 

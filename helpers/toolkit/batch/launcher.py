@@ -66,12 +66,12 @@ def exit_without(log: Path) -> None:
     os._exit(1)
 
 
-def launch(connection_file: str, working_folder: str, log: str) -> None:
+def launch(connection_file: str, working_folder: str, log: str, *from_the_client: str) -> None:
     from ipykernel.kernelapp import IPKernelApp
 
     os.chdir(working_folder)
     app = IPKernelApp.instance()
-    app.initialize(["-f", connection_file, *OPTIONS])
+    app.initialize(["-f", connection_file, *OPTIONS, *from_the_client])
     sys.path += [str(PACKAGE.parent), ""]  # last, so that a user's modules import, but their helpers.py hides nothing
     if log:
         threading.Thread(target=exit_without, args=[Path(log)], daemon=True).start()

@@ -95,7 +95,7 @@ class Patchy(Noise):
             "spread": LogUniform(0.1, 3),
             "light_error": _light_error_prior(obs),
             "empty": MostlyZero(0.05, 0.75),
-            "empty_slope": MostlyZero(0, 3, zero=0.5),
+            "empty_slope": 0.0 if obs.attenuation_assumed else MostlyZero(0, 3, zero=0.5),  # it needs a scale of light
             "site_spread": LogUniform(0.1, 3),
         }
 

@@ -211,7 +211,7 @@ def test_the_reports_priors_and_methods(page):
     energy = survey().energy
     ends_of_prior = np.array([1.5 * energy.max(), energy.min() / 10])
     span = f"log-uniform from {NUMBER} to {NUMBER}"
-    assert_states(rows["The threshold (% of surface light)"][0], span, energy.min() / 10, 1.5 * energy.max())
+    assert_states(rows["The threshold (µmol m⁻² s⁻¹)"][0], span, energy.min() / 10, 1.5 * energy.max())
     assert_states(rows["Relative error in the energy"][0], span, 0.01, 1)
     assert_states(text, f"uniform in depth from {NUMBER} to {NUMBER} m", *depth_for(ends_of_prior))
     assert_states(text, f"attenuation coefficient of {NUMBER} m⁻¹", 0.25)
@@ -294,7 +294,7 @@ def test_a_warning_is_said_once_for_all_the_groups_that_have_it(answer):
 
 def test_many_depth_limits_are_ranked_as_depths(answer):
     groups = h.Answers({f"G{light}": replace(answer, E_c=light * evenly(0.9, 1.1)) for light in range(2, 8)})
-    assert "G2 goes deeper than G3 with" in flat(groups) and "is below" not in str(groups)
+    assert "G2 goes deeper than G3 with" in flat(groups) and "G3 goes deeper than G2" not in flat(groups)
 
 
 def test_the_overview_of_groups(groups):
