@@ -19,6 +19,7 @@ from helpers.toolkit.tables.spelling import is_value, listed, plain, text
 from helpers.toolkit.tables.table import Source, Table
 from helpers.toolkit.tables.workbooks import Rows, Sheet
 
+LONGEST_NAME = 500  # characters, of a column
 MAX_ROWS = 3_000_000
 MAX_CELLS = 30_000_000
 HEAD = 100  # rows in which the header is sought
@@ -121,7 +122,7 @@ def _offered(table: Table, sheets: list[Sheet]) -> list[Sheet]:
 
 def _look(table: Table, sheet: Sheet, wanted: Mapping[str, Any]) -> Found:
     taken = list(islice(((number, cells) for number, cells in sheet.rows if any(map(text, cells))), HEAD))
-    head = [list(map(text, cells)) for _, cells in taken]
+    head = [[text(cell)[:LONGEST_NAME] for cell in cells] for _, cells in taken]
     if sheet.delimiter == " ":  # a unit in brackets belongs to the name before it
         head = [
             re.sub(r"\t[(\[][^)\]]*", lambda unit: unit[0].replace("\t", " "), "\t".join(row)).split("\t")
