@@ -110,7 +110,7 @@ def test_a_stored_batch_reruns_with_its_seeds_and_loses_no_run(release, tmp_path
 @pytest.mark.slow
 def test_a_stored_sweep_reruns_and_loses_no_run(tmp_path):
     out = unpack("ecb780c", "sweep", tmp_path) / "out"
-    runs = set(pd.read_csv(out / "summary.csv").run.astype(str))
+    runs = {report.split("/")[0] for report in pd.read_csv(out / "summary.csv").report}
     before = {data: path for data, path in contents(out).items() if path.relative_to(out).parts[0] in runs}
     gathered = pd.read_csv(out / "gathered" / "table_1_steady_states.csv")
     assert len(runs) == 2 and len(before) > 10

@@ -49,6 +49,8 @@ def sheets_in(content: bytes, name: str, encoding: str | None) -> list[Sheet]:
 def _lines(content: bytes, name: str, encoding: str | None) -> list[str]:
     from charset_normalizer import from_bytes
 
+    if not encoding and b"\0" not in content and content.decode(errors="ignore").encode() == content:
+        encoding = "UTF-8"  # in a short file, the detector may take one Greek letter for two Western ones
     try:
         found = content.decode(encoding) if encoding else from_bytes(content, cp_isolation=DETECTED).best()
     except LookupError:

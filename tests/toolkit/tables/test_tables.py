@@ -204,3 +204,8 @@ def test_dates_are_never_guessed():
 def test_a_time_column_may_hold_dates(tmp_path):
     obs = read(tmp_path, "light,cover,when\n1,5,28 Feb 2021\n2,6,28 Feb 2021\n2,9,3 Mar 2021\n", time="when")
     assert obs.time.tolist() == [0, 0, 3]
+
+
+def test_one_greek_letter_in_a_short_file_is_read_as_utf_8(tmp_path):
+    (tmp_path / "short.csv").write_text("site,light,cover\nΩmega,1,0\nb,2,50\n", "utf-8")
+    assert h.read_observations(tmp_path / "short.csv", "light", "cover", site="site").sites == ("Ωmega", "b")
