@@ -103,7 +103,10 @@ def _alone_in(folder: Path) -> Iterator[None]:
 
 
 def _claim(folder: Path, source: Path, sheet: str | None) -> None:
-    """A folder belongs to one table, or one swept notebook. That may be edited, or moved, or moved with the folder."""
+    """A folder belongs to one table, or one swept notebook. That may be edited, or moved, or moved with the folder.
+
+    One of the project's notebooks is known by its name, since an upgrade may both change and move it.
+    """
     source = source.resolve()
     identity = {"path": str(source), "sha256": checksum(source)}
     with suppress(ValueError):  # there is no relative path between two drives
@@ -112,7 +115,8 @@ def _claim(folder: Path, source: Path, sheet: str | None) -> None:
     owner = None
     with suppress(OSError, ValueError):
         owner = json.loads(claim.read_bytes())
-    if owner and (owner["sheet"] != sheet or not identity.items() & owner.items()):
+    is_upgraded = owner and source.match("notebooks/*.ipynb") and Path(owner["path"]).parts[-2:] == source.parts[-2:]
+    if owner and not is_upgraded and (owner["sheet"] != sheet or not identity.items() & owner.items()):
         name = owner["path"] + (f", sheet {owner['sheet']}" if owner["sheet"] else "")
         raise InputError(
             f"{folder} holds the results of another table or sweep ({name}). Choose another --output. "
