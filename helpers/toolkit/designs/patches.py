@@ -121,7 +121,8 @@ def patch_of_group(obs: Observations) -> Indices:
 
 def pooled(obs: Observations, width: float) -> Indices:
     """Give one number to the groups of a site that lie within `width` in log light."""
-    is_by_level = not names_plots(obs) and obs.attenuation is None  # 0.5 and 0.5005 are then one site
+    # With no site named, replicates at 0.5 and 0.5005 are one site. Lone quadrats are separate places.
+    is_by_level = not names_plots(obs) and obs.attenuation is None and np.median(obs.n) > 1
     site = levels_of(obs.energy) if is_by_level else sites_of(obs)
     rows = pd.DataFrame({"site": site, "light": log_energy(obs.energy), "band": 0})
     # With under four sites, narrower patches leave enough of them to draw a curve through.

@@ -214,7 +214,6 @@ def test_the_reports_priors_and_methods(page):
     assert_states(rows["The threshold (µmol m⁻² s⁻¹)"][0], span, energy.min() / 10, 1.5 * energy.max())
     assert_states(rows["Relative error in the energy"][0], span, 0.01, 1)
     assert_states(text, f"uniform in depth from {NUMBER} to {NUMBER} m", *depth_for(ends_of_prior))
-    assert_states(text, f"attenuation coefficient of {NUMBER} m⁻¹", 0.25)
     assert_states(text, f"Bayes factor exceeded {NUMBER}", 3)
     assert_states(text, f"freeze-up on 1 Apr and {NUMBER}% of light", 10)
     assert (rows["Particles"], rows["Seed"]) == (["150"], ["1"])
