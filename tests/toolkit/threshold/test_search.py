@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import helpers as h
-from helpers.toolkit.designs.rivals import RIVALS
 from helpers.toolkit.threshold.diagnostics import about_the_verdict
 from helpers.toolkit.threshold.verdict import Judgement
 from tests import surveys
@@ -188,7 +187,8 @@ def test_tipping_points_and_forecasts_work_from_an_answer():
 def test_the_same_seed_gives_the_same_answer_and_rivals_can_be_saved(tmp_path):
     answer = find(surveys.survey("plain", 0)[0], seed=None, models="step")
     np.testing.assert_array_equal(find(answer.observations, seed=answer.seed, models="step").E_c, answer.E_c)
-    assert h.load_fit(h.save_fit(answer.rivals["smooth"], tmp_path / "rival.npz")).model is RIVALS["smooth"]
+    for name, rival in answer.rivals.items():
+        assert h.load_fit(h.save_fit(rival, tmp_path / f"{name}.npz")).model is rival.model
 
 
 @pytest.mark.parametrize(
