@@ -2,13 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --no-compile
-PYTEST := TQDM_DISABLE=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
+PYTEST := TQDM_DISABLE=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup
 NBVAL := --nbval --nbval-current-env
 DISTURB ?= 0
 BENCHMARKS ?= thresholds experiments effects rows samplers accuracy scaling ranks dynamics batches sweeps reading sliders results
 LOWEST_TESTS ?= --numprocesses 2 -m 'not weekly' tests
 CONDA_TOOL ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 IN_CONDA = "$(CONDA_TOOL)" run --prefix "$(CURDIR)/.venv-conda"
+
+# pip compiles nothing here. If Python kept no bytecode either, each kernel would take three times as long to start.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: results lab app lint check test test-notebooks test-slow test-weekly test-conda test-lowest refresh constraints site benchmark
 
