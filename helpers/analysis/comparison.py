@@ -46,7 +46,7 @@ class ModelAverage:
             Each fit that gets any, and how many it gets.
         """
         fits = list(self.fits.values())
-        counts = shares_of(min(draws, len(self.E_c)), fits)
+        counts = shares_of(min(draws, len(self.E_c)), probabilities(fits))
         return [(fit, int(count)) for fit, count in zip(fits, counts, strict=True) if count]
 
     def predict(self, energy: ArrayLike, draws: int = 1000) -> Array:
@@ -87,7 +87,8 @@ class ModelAverage:
         fits = list(self.fits.values())
         shared = [known for known in fits[0].priors if all(known in fit.priors for fit in fits)]
         one_of("name", name, shared)
-        return averaged(fits, [-fit.growth_rate(0) if name == "r" else fit.values[name] for fit in fits])
+        draws = [-fit.growth_rate(0) if name == "r" else fit.values[name] for fit in fits]
+        return averaged(draws, probabilities(fits))
 
     def require_threshold(self) -> list[str]:
         """Refuse to go on if there is no threshold.
@@ -142,20 +143,20 @@ def compare(fits: Iterable[Fit] | Mapping[Any, Fit], leave_out: bool = False) ->
 def averaged_threshold(fits: Iterable[Fit]) -> Array:
     """Draws of the threshold, taken from each model in proportion to its posterior probability."""
     fits = _listed(fits)
-    return averaged(fits, [fit.threshold for fit in fits])
+    return averaged([fit.threshold for fit in fits], probabilities(fits))
 
 
-def averaged(fits: Sequence[Fit], draws: Sequence[Array]) -> Array:
+def averaged(draws: Sequence[Array], chances: Array) -> Array:
     """Bayesian model averaging: mix each fit's draws of one quantity, in proportion to the fit's probability."""
-    counts = shares_of(min(map(len, draws)), fits)
+    counts = shares_of(min(map(len, draws)), chances)
     # Evenly spaced quantiles of each model's draws add no noise to the tails, as a random few would.
     shares = ((np.arange(count) + 0.5) / max(count, 1) for count in counts)
     return np.concatenate([np.quantile(one, share, method="nearest") for one, share in zip(draws, shares, strict=True)])
 
 
-def shares_of(total: int, fits: Sequence[Fit]) -> Indices:
+def shares_of(total: int, chances: Array) -> Indices:
     """`total` draws, dealt out by each fit's probability."""
-    return np.diff(np.round(total * probabilities(fits).cumsum()), prepend=0).astype(np.intp)
+    return np.diff(np.round(total * chances.cumsum() / chances.sum()), prepend=0).astype(np.intp)
 
 
 def probabilities(fits: Sequence[Fit]) -> Array:

@@ -2,9 +2,13 @@
 
 A threshold is where a curve reaches exactly zero, so it leans on the curve's shape. A tenth or a half of the plateau
 lies among the data, where all the curves that fit must agree. So those with no threshold are counted too.
+
+The plateau itself may lie beyond the data. A curve with few parameters then seems to know it, only because it cannot
+bend. Nature's curve is surely none of those, so the free shape starts as probable as all the others together.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -12,6 +16,7 @@ from helpers.analysis.comparison import averaged, probabilities
 from helpers.fitting.fit import Fit
 from helpers.fitting.inversion import FAR, least_to_reach
 from helpers.support.arrays import Array
+from helpers.toolkit.designs.curves import FREE
 
 NEGLIGIBLE = 1e-4  # a curve less probable than this gets none of the draws
 
@@ -26,8 +31,10 @@ def averaged_energy(fits: Sequence[Fit], response: float | None = None, share: f
         fits = [fit for fit in fits if _has_plateau(fit)]
     if not fits:
         return np.full(1, np.inf)
-    fits = [fit for fit, chance in zip(fits, probabilities(fits), strict=True) if chance > NEGLIGIBLE]
-    return averaged(fits, [energy_to_reach(fit, response, share) for fit in fits])
+    prior_odds = [max(1, len(fits) - 1) if fit.model.name == FREE.name else 1 for fit in fits]
+    chances = probabilities(fits) * prior_odds
+    matters = chances > NEGLIGIBLE
+    return averaged([energy_to_reach(fit, response, share) for fit in compress(fits, matters)], chances[matters])
 
 
 def energy_to_reach(fit: Fit, response: float | None = None, share: float | None = None) -> Array:
