@@ -19,7 +19,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit, logit, softmax
+from scipy.special import expit, logit
 
 from helpers.errors import InputError
 from helpers.model.growth import Model
@@ -75,10 +75,12 @@ class Patchy(Noise):
         self._group_of_class = np.unique(self.patches.of_group, return_index=True)[1][patch]
         self._place = numbered(self.patches.place[patch])
         self._sum_by_place = sparse.csr_array((np.ones(len(patch), np.float32), (self._place, np.arange(len(patch)))))
-        self._typical_energy = np.median(self.patches.energy[self.patches.mean > 0]) or obs.dimmest
+        middling_light = np.median(self.patches.energy[self.patches.mean > 0]) or obs.dimmest
+        self._darkness = np.log(middling_light) - log_energy(self.patches.energy)[:, None]
+        self._darkness_of_energy = np.log(middling_light) - log_energy(self._energies)[:, None]
         largest_cluster = max(np.bincount(cluster).max() for cluster in self.patches.clusterings)
         self._errors = SHARED_ERRORS if largest_cluster > 3 else OWN_ERRORS
-        self.cost = len(alike) * len(self._errors) // 3
+        self.cost = min(len(alike) * len(self._errors) // 2, 512)  # more would leave too few particles in a block
 
     @classmethod
     def parameters_for(cls, obs: Observations) -> tuple[str, ...]:
@@ -118,7 +120,7 @@ class Patchy(Noise):
 
         lit = self.table.column(level)[self._energy_of_class]
         bare = self.table.column(_bare(local))
-        empty = self._chance_of_empty(self._energies, values)[self._energy_of_class, None].astype(np.float32)
+        empty = _chance_of_empty(self._darkness_of_energy, values).astype(np.float32)[self._energy_of_class, None]
         if "site_spread" in values:
             if_lit = np.log1p(-empty) + self._of_whole_place(lit, values)
             if_empty = np.log(empty) + self._of_whole_place(bare, values)
@@ -139,14 +141,8 @@ class Patchy(Noise):
             moved = columns + np.rint(offset * values["site_spread"] / STEP).astype(np.intp)
             by_patch = np.log(self.table.chance(np.clip(moved, 0, len(LINKS) - 1), values["spread"]))
             terms.append(self._sum_by_place @ by_patch.reshape(len(by_patch), -1))
-        largest = np.max(terms, axis=0)
-        averaged = np.tensordot(softmax(-(SITE_OFFSETS**2) / 2).astype(np.float32), np.exp(terms - largest), 1)
-        return np.asarray((np.log(averaged) + largest)[self._place].reshape(by_patch.shape))
-
-    def _chance_of_empty(self, energy: Array, values: Mapping[str, Array]) -> Array:
-        """One row an energy, one column a particle. `empty` is the chance in the occupied patches' median light."""
-        darker = np.log(self._typical_energy) - log_energy(energy)[:, None]
-        return np.asarray(expit(logit(values.get("empty", 0)) + values.get("empty_slope", 0) * darker))
+        averaged = _log_mean(np.stack(terms, axis=1), SITE_OFFSETS)
+        return averaged[self._place].reshape(by_patch.shape)
 
     def simulate(self, model: Model, values: Mapping[str, Values], rng: np.random.Generator) -> Iterator[Array]:
         columns = as_columns(values)
@@ -168,7 +164,7 @@ class Patchy(Noise):
         z = rng.standard_normal(by_patch)[patches.clusterings[0]][patch]
         local = self.prediction.values_at(values)
         level = self.prediction.curve(model, self.obs.energy[:, None] * np.exp(values["light_error"] * z), local)
-        is_empty = rng.random(by_patch)[patches.place] < self._chance_of_empty(patches.energy, values)
+        is_empty = rng.random(by_patch)[patches.place] < _chance_of_empty(self._darkness, values)
         level = np.where(is_empty[patch], _bare(local), level)
         offsets = values["spread"] * rng.standard_t(TAILS, by_patch)
         if "site_spread" in values:
@@ -221,6 +217,11 @@ def _differences_between_transects(obs: Observations) -> Any:
     return LogUniform(0.01 * lone, lone) if lone else 0.0
 
 
+def _chance_of_empty(darkness: Array, values: Mapping[str, Array]) -> Array:
+    """`darkness` is a column, of log light below the occupied patches' median, where the chance is `empty`."""
+    return np.asarray(expit(logit(values.get("empty", 0)) + values.get("empty_slope", 0) * darkness))
+
+
 def _bare(values: Mapping[str, Array]) -> Array:
     """The level of an empty patch. A flat response has a `level` in place of K."""
     return values["background"] * values["K" if "K" in values else "level"]
@@ -230,7 +231,12 @@ def _sum_over_errors(log_chance: Array, errors: Array, clusters: Clusters) -> Ar
     """The log-likelihood of all the patches. Those of a cluster are multiplied before their error is summed out."""
     by_cluster = clusters.members @ log_chance.reshape(len(log_chance), -1)
     by_cluster = by_cluster.reshape(-1, *log_chance.shape[1:])
-    largest = by_cluster.max(axis=1)  # taken out before exp, so that it cannot underflow
-    weights = softmax(-(errors**2) / 2).astype(np.float32)
-    averaged = weights @ np.exp(np.maximum(by_cluster - largest[:, None], -60))
-    return np.asarray(clusters.counts @ (np.log(averaged) + largest))
+    return np.asarray(clusters.counts @ _log_mean(by_cluster, errors))
+
+
+def _log_mean(logs: Array, z: Array) -> Array:
+    """The log of the mean of exp(logs) over a standard normal variable, whose values `z` run along the second axis."""
+    weights = np.exp(-(z**2) / 2, dtype=np.float32)
+    largest = logs.max(axis=1)  # taken out before exp, so that it cannot underflow
+    shares = np.exp(np.maximum(logs - largest[:, None], -60))
+    return np.asarray(np.log(weights @ shares / weights.sum()) + largest)

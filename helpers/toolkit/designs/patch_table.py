@@ -9,7 +9,7 @@ import math
 from functools import cache
 
 import numpy as np
-from scipy.signal import fftconvolve
+from scipy.fft import irfft, rfft
 from scipy.special import expit, stdtr
 
 from helpers.errors import InputError
@@ -21,6 +21,7 @@ FULLEST = 0.99  # a curve at full cover is held here, since its logit would be i
 STEP = 0.025
 LINKS = np.arange(-16, 9, STEP)  # the levels that are tabled, on the link scale
 SPREADS = np.geomspace(0.05, 5, 48)
+PERIOD = 2 * len(LINKS)  # of the Fourier transforms: long enough that nothing wraps round into the table
 
 
 class PatchTable:
@@ -31,12 +32,13 @@ class PatchTable:
         self.bounded = bounded
         nearest = np.searchsorted(self.unlink(LINKS[:-1] + STEP / 2), mean)
         distinct, self._sheet = np.unique([nearest, n], axis=1, return_inverse=True)
-        chances, beyond = _offsets()
+        spectra, beyond = _offsets()
+        means = self.unlink(LINKS)
         self._table = np.empty((distinct.shape[1], len(SPREADS), len(LINKS)), dtype=np.float32)
         for sheet, (column, quadrats) in zip(self._table, distinct.T, strict=True):
-            means = self.unlink(LINKS)
             with_no_offset = np.exp(patches.scatter.log_likelihood(means[int(column)], means, quadrats))
-            inside = fftconvolve(chances, with_no_offset[None], mode="valid", axes=1)
+            convolved = irfft(spectra * rfft(with_no_offset, PERIOD))
+            inside = convolved[:, len(LINKS) - 1 : 2 * len(LINKS) - 1]
             outside = with_no_offset[0] * beyond[:, ::-1] + with_no_offset[-1] * beyond
             sheet[:] = np.maximum(inside + outside, 1e-14)
 
@@ -64,7 +66,7 @@ class PatchTable:
 
 @cache
 def _offsets() -> tuple[Array, Array]:
-    """For each spread, the chance of an offset of each number of steps, and of one that passes the top of LINKS."""
+    """For each spread, the Fourier transform of the offsets' chances, and the chance of passing the top of LINKS."""
     edges = STEP * (np.arange(-len(LINKS), len(LINKS)) + 0.5)
     cumulative = stdtr(TAILS, edges / SPREADS[:, None])
-    return np.diff(cumulative), cumulative[:, : len(LINKS)]
+    return rfft(np.diff(cumulative), PERIOD), cumulative[:, : len(LINKS)]

@@ -77,7 +77,7 @@ class Patches:
 
 def find_patches(obs: Observations, ceiling: float | None) -> Patches:
     """Pool the groups. With a `ceiling` the response is a share of it; otherwise it has no upper limit."""
-    place_of_group = patch_of_group(obs)
+    place_of_group = places_of(obs)
     patch = numbered(place_of_group * len(obs.n) + obs.condition)
     first = np.unique(patch, return_index=True)[1]
     place = place_of_group[first]
@@ -111,25 +111,30 @@ def has_split_places(obs: Observations) -> bool:
     """Whether any place was measured under more than one set of conditions."""
     if not obs.covariates:
         return False
-    return bool(pd.Series(obs.condition).groupby(patch_of_group(obs)).nunique().max() > 1)
+    return bool(pd.Series(obs.condition).groupby(places_of(obs)).nunique().max() > 1)
 
 
-def patch_of_group(obs: Observations) -> Indices:
-    """Number each group by its patch. A depth is measured well, so its patches are a tenth as wide."""
+def places_of(obs: Observations) -> Indices:
+    """Number each group by its place. A depth is measured well, so its places are a tenth as wide."""
     return pooled(obs, NEARBY if obs.attenuation is None else NEARBY / 10)
 
 
 def pooled(obs: Observations, width: float) -> Indices:
     """Give one number to the groups of a site that lie within `width` in log light."""
-    # With no site named, replicates at 0.5 and 0.5005 are one site. Lone quadrats are separate places.
-    is_by_level = not names_plots(obs) and obs.attenuation is None and np.median(obs.n) > 1
-    site = levels_of(obs.energy) if is_by_level else sites_of(obs)
+    site = sites_of(obs) if names_plots(obs) or obs.attenuation is not None else _unnamed_sites(obs)
     rows = pd.DataFrame({"site": site, "light": log_energy(obs.energy), "band": 0})
     # With under four sites, narrower patches leave enough of them to draw a curve through.
     width = min(width, log_range(obs.energy) * rows.site.nunique() / 16)
     spread_out = rows[rows.site.duplicated(keep=False)].groupby("site").light
     rows.update(spread_out.transform(lambda light: bands(light.to_numpy(), width)).rename("band"))
     return rows.groupby(["site", "band"]).ngroup().to_numpy()
+
+
+def _unnamed_sites(obs: Observations) -> Indices:
+    """A level that is mostly replicates is one site, even if one is at 0.5005 for 0.5. Lone quadrats are each one."""
+    level = levels_of(obs.energy)
+    is_replicated = np.bincount(level, obs.n * (obs.n > 1)) > np.bincount(level, obs.n) / 2
+    return numbered(np.where(is_replicated[level], -1 - level, sites_of(obs)))
 
 
 def _blank_error(mean: Array) -> float:

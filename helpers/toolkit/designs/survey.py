@@ -14,7 +14,7 @@ from helpers.toolkit.designs.base import Design
 from helpers.toolkit.designs.cover_noise import Patchy
 from helpers.toolkit.designs.curves import FOR_SURVEYS
 from helpers.toolkit.designs.large_surveys import MOST_PATCHES, is_far_out
-from helpers.toolkit.designs.patches import NEARBY, OCCUPIED, patch_of_group, pooled
+from helpers.toolkit.designs.patches import NEARBY, OCCUPIED, places_of, pooled
 from helpers.toolkit.designs.rivals import RIVALS
 from helpers.toolkit.designs.shared_light import log_energy
 from helpers.toolkit.wording import amount, ends_of
@@ -54,7 +54,7 @@ class Survey(Design):
         return super().shortfall() or (too_few if finds < SEVERAL else None)
 
     def places(self) -> Indices:
-        return patch_of_group(self.obs)
+        return places_of(self.obs)
 
     def check_limit(self, fit: Fit, E_c: Array) -> Iterator[str]:
         obs = self.obs

@@ -14,7 +14,7 @@ from helpers.model.posterior import Posterior
 from helpers.toolkit.designs import large_surveys
 from helpers.toolkit.designs.cover_noise import Cover
 from helpers.toolkit.designs.patch_table import SPREADS
-from helpers.toolkit.designs.patches import Scatter, find_patches, patch_of_group
+from helpers.toolkit.designs.patches import Scatter, find_patches, places_of
 from helpers.toolkit.designs.shared_light import levels_of
 from tests.hard_studies import survey
 
@@ -56,7 +56,7 @@ def brute_force(obs, model, noise, values, clusters):
 
 def ways_of_sharing(kind, obs):
     """Worked out from what each kind is known to be, and not by the product."""
-    patch = patch_of_group(obs)
+    patch = places_of(obs)
     first = np.unique(patch, return_index=True)[1]
     by_site = np.array(obs.site)[first]
     if kind == "transect thresholds":  # all four have the same levels, so they might be blocks
@@ -156,8 +156,8 @@ def test_quadrats_at_one_site_are_not_independent_evidence():
     jitter = np.random.default_rng(0).uniform(0.99, 1.01, len(obs.group))
     each = h.Observations.from_replicates(obs.energy[obs.group] * jitter, obs.replicates, np.array(obs.site)[obs.group])
     assert len(each.n) == obs.n.sum()
-    assert patch_of_group(each).max() + 1 == len(obs.n)
-    assert len(np.unique(patch_of_group(survey("transects", 0)[0]))) == len(survey("transects", 0)[0].n)
+    assert places_of(each).max() + 1 == len(obs.n)
+    assert len(np.unique(places_of(survey("transects", 0)[0]))) == len(survey("transects", 0)[0].n)
 
 
 @pytest.mark.parametrize(("kind", "noise"), [("plain", "cover"), ("biomass", "abundance")])

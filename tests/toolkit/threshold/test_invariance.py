@@ -168,3 +168,12 @@ def test_the_spacing_of_lights_within_a_station(span, seed):
     rows = pd.DataFrame({"response": cover, "site": np.arange(20).repeat(8)})
     lights = [station * (1 + np.tile(np.linspace(0, spread, 4), 5)) for spread in (span - 0.001, span + 0.001)]
     assert_alike(*(observed(rows.assign(light=light.repeat(8))) for light in lights))
+
+
+def test_the_quadrat_with_which_most_unnamed_lights_come_to_be_replicated():
+    rng = np.random.default_rng(0)
+    light = np.geomspace(0.3, 5, 61)
+    counts = np.append(2, np.tile([2, 1], 30))
+    cover = np.round(surveys.share_of_K("plain", light.repeat(counts)) * rng.uniform(20, 95, counts.sum()))
+    rows = pd.DataFrame({"light": light.repeat(counts), "response": cover})
+    assert_alike(observed(rows), observed(rows[1:]))
