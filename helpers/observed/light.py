@@ -188,6 +188,17 @@ class Light:
         days = np.arange(YEAR, -1, -1)  # latest first, so that the doses rise
         return np.interp(np.asarray(dose, float), self.doses[::-1], days, left=np.nan, right=np.nan)
 
+    def nearest_break_out(self, dose: ArrayLike) -> Values:
+        """The break-out day whose dose is nearest.
+
+        Args:
+            dose: One or many, as annual mean light in mol m⁻² d⁻¹.
+
+        Returns:
+            Days after freeze-up. A dose that no day gives gets the first or the last.
+        """
+        return self.break_out(np.clip(dose, self.doses[-1], self.doses[0]))
+
     def day(self, date: str | dt.date) -> int:
         """Place a date in the season.
 

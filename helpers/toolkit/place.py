@@ -104,7 +104,7 @@ def sites_in(obs: Observations, sun: Light) -> pd.DataFrame:
     """Each site's mean `light`, and the break-out `day` that gives it, from the brightest site down."""
     light = pd.Series(obs.energy * obs.n).groupby(list(obs.site)).sum() / pd.Series(obs.n).groupby(list(obs.site)).sum()
     sites = light.sort_values(ascending=False).rename_axis("site").to_frame("light")
-    sites["day"] = sun.break_out(sites.light.clip(sun.doses[-1], sun.doses[0])).round(6)
+    sites["day"] = sun.nearest_break_out(sites.light).round(6)
     if not names_plots(obs):
         sites.index = pd.Index([f"Site {place}" for place in range(1, len(sites) + 1)], name="site")
     return sites

@@ -65,7 +65,8 @@ def test_a_survey_under_advancing_ice_overstates_the_threshold():
     cover = h.MODELS["geometric"].steady_state(light, E_c=0.5, K=80)
     obs = h.Observations(light, cover, np.full(16, 5), np.full(16, 8), range(16))
     fit = h.calibrate(obs, seed=1, particles=300, warn=False)
-    still, fast, slow = (lag_bias(fit, SUN, trend, 40, r, 0.001) for trend, r in [(0, 0.3), (-1, 3), (-1, 0.3)])
+    (still,) = lag_bias(fit, SUN, 0, 40, [0.3], 0.001)
+    fast, slow = lag_bias(fit, SUN, -1, 40, [3, 0.3], 0.001)
     assert still == pytest.approx(1, abs=0.02)
     assert 1.05 < fast < slow
     assert slow == pytest.approx(0.82 / 0.5, rel=0.3)  # by a separate simulation
