@@ -17,6 +17,7 @@ import pandas as pd
 
 from helpers.errors import FitWarning, whole
 from helpers.fitting.fit import Fit, checked_fit
+from helpers.model.noise import GAUSSIAN
 from helpers.model.posterior import Posterior
 from helpers.sampler.steps import log_prior, normalise, resample
 from helpers.support.arrays import Array
@@ -112,7 +113,8 @@ def _run_emcee(posterior: Posterior, walkers: int, steps: int, naive: bool, rng:
     start = rng.standard_normal((dimensions, walkers))
     moves = None
     if not naive:
-        candidates = rng.standard_normal((dimensions, 10**6))
+        count = 10**6 if posterior.noise in GAUSSIAN else 10**5  # the other noises cost far more
+        candidates = rng.standard_normal((dimensions, count))
         weights, _ = normalise(posterior(candidates))
         chosen = resample(weights, walkers, rng)
         start = candidates[:, chosen] + 1e-4 * start  # the nudge parts walkers that chose the same candidate
