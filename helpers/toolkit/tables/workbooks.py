@@ -24,7 +24,8 @@ Cells = dict[tuple[int, int], Any]  # by row and column, from 1
 ZIPPED = b"PK\x03\x04"
 SIGNATURES = (ZIPPED, b"\xd0\xcf\x11\xe0")
 MAX_UNPACKED = 250 * 2**20
-MAX_CELLS = 5_000_000  # that hold something
+MAX_CELLS = 4_000_000  # that hold something, or in xlsx have a format
+TOO_MANY_CELLS = f"The workbook has over the limit of {MAX_CELLS:,} cells. Save the sheet as CSV."
 UNCALCULATED = "=formula"
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -49,6 +50,9 @@ def read(content: bytes, name: str) -> list[Sheet]:
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
             raise InputError(f"{name} unpacks to over the limit of {MAX_UNPACKED >> 20} MB. Save the sheet as CSV.")
+        sheets = (archive.read(member) for member in archive.namelist() if member.startswith("xl/worksheets/"))
+        if sum(sheet.count(b"<c ") + sheet.count(b"<c>") for sheet in sheets) > MAX_CELLS:  # openpyxl keeps them all
+            raise InputError(TOO_MANY_CELLS)
         with warnings.catch_warnings(action="ignore"):  # openpyxl's, about features that it does not keep
             return list(_ods(archive) if "content.xml" in archive.namelist() else _xlsx(content))
     except InputError:
@@ -117,7 +121,7 @@ def _ods(archive: zipfile.ZipFile) -> Iterator[Sheet]:
                 if (value := _ods_value(cell)) == "":
                     continue
                 if len(cells) + len(rows) * len(columns) > MAX_CELLS:
-                    raise InputError(f"The workbook has over the limit of {MAX_CELLS:,} cells. Save the sheet as CSV.")
+                    raise InputError(TOO_MANY_CELLS)
                 cells |= dict.fromkeys(product(rows, columns), value)
                 hidden.update(rows if row.get(f"{TABLE}visibility", "visible") != "visible" else ())
                 if span := cell.get(f"{TABLE}number-rows-spanned"):
