@@ -35,7 +35,7 @@ def assert_clean(obs):
     assert obs.site == tuple(row[2] for row in rows[::4]) and obs.response_unit == "%"
 
 
-def asked(reader, *arguments, about="", **options):
+def asked(reader, *arguments, about=None, **options):
     """The ways out of the question that a call raises, as options by their labels."""
     with pytest.raises(h.InputError, match=about) as caught:
         reader(*arguments, **options)

@@ -87,6 +87,14 @@ def test_imports_point_one_way():
     ).prepare()  # raises if there is a cycle
 
 
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/benchmarks/*.py")), ids=lambda path: path.stem)
+def test_what_a_benchmark_imports_exists(path):
+    """The benchmarks themselves take too long to run."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("helpers"):
+            exec(ast.unparse(node), {})
+
+
 def test_the_top_of_the_package_shows_the_science():
     science = {"model", "sampler", "fitting", "observed", "analysis", "casey"}
     assert {name.split(".")[0] for name in FILES if name} == science | {

@@ -1,6 +1,6 @@
-"""Reading and fitting a million rows, and then reading a file just under each of the readers' limits.
+"""Reading large files beside an earlier commit, and then reading a file just under each of the readers' limits.
 
-Each file has a fresh process, and the times are CPU seconds. To run one part, name it: `million` or `limits`.
+Each file has a fresh process, and the times are CPU seconds. To run one part, name it: `speed` or `limits`.
 """
 
 import io
@@ -19,17 +19,19 @@ import helpers as h
 from helpers.toolkit.reading.surveys import MAX_GROUPS_COMPARED
 from helpers.toolkit.tables.files import MAX_BYTES
 from helpers.toolkit.tables.opening import MAX_CELLS, MAX_ROWS
-from tests.benchmarks.measure import watch
+from helpers.toolkit.tables.workbooks import MAX_CELLS as MAX_WORKBOOK_CELLS
+from helpers.toolkit.tables.workbooks import MAX_UNPACKED
+from tests.benchmarks.measure import code_of, run_with, watch
 
+AGAINST = "ecb780c"
 SCRIPT = """
 import pathlib, sys, time
 import helpers as h
 started = time.process_time()
 obs = h.read_observations(sys.argv[1], "light", "cover", site="site")
 reading = time.process_time() - started
-assert obs.n.sum() == 10**6 and abs(obs.mean.mean() - 199 / 6 - 15) < 0.1
-h.calibrate(obs, warn=False)
-pathlib.Path(sys.argv[2]).write_text(f"{reading} {time.process_time()}")
+assert obs.n.sum() == int(sys.argv[2]) and abs(obs.mean.mean() - 199 / 6 - 15) < 0.1
+pathlib.Path(sys.argv[3]).write_text(f"{reading}")
 """
 CAP = 4 * 2**30  # of address space: a reader that needs more fails the benchmark
 CAPPED = f"""
@@ -45,22 +47,25 @@ else:
 assert sum(obs.n.sum() for obs in surveys) == int(rows)
 pathlib.Path(result).write_text(f"{{time.process_time() - started}}")
 """
-ROW = '<row r="{0}"><c r="A{0}" t="inlineStr"><is><t>{1}</t></is></c><c r="B{0}"><v>{2}</v></c>{3}</row>'
+ROW = (
+    '<row r="{0}"><c r="A{0}" t="inlineStr"><is><t>{1}</t></is></c>'
+    '<c r="B{0}"><v>{2}</v></c><c r="C{0}"><v>{3}</v></c></row>'
+)
 
 
-def write_workbook(path, frame, percent):
+def with_rows(path, header, rows):
     """A workbook from openpyxl with the rows added as XML, which saves minutes."""
     book, content = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(list(frame))
-    book.active["C1"].number_format = "0%" if percent else "0.0"
+    book.active.append(list(header))
     book.save(content)
-    rows = "".join(
-        ROW.format(row, site, light, f'<c r="C{row}" s="1"><v>{cover / 100 if percent else cover}</v></c>')
-        for row, (site, light, cover) in enumerate(frame.itertuples(index=False), 2)
-    )
     with zipfile.ZipFile(content) as old, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new:
         for name in old.namelist():
             new.writestr(name, old.read(name).replace(b"</sheetData>", rows.encode() + b"</sheetData>"))
+
+
+def write_workbook(path, frame):
+    rows = (ROW.format(row, *cells) for row, cells in enumerate(frame.itertuples(index=False), 2))
+    with_rows(path, frame.columns, "".join(rows))
 
 
 def simulated(rows):
@@ -70,22 +75,21 @@ def simulated(rows):
     return pd.DataFrame({"site": [f"site {one}" for one in site], "light": (site + 1) / 50, "cover": cover})
 
 
-def million(folder):
-    frame = simulated(10**6)
-    names = ["plain.csv", "european_utf16.csv", "workbook.xlsx", "percent_format.xlsx"]
-    plain, european, workbook, formatted = paths = [folder / name for name in names]
-    frame.to_csv(plain, index=False)
-    frame.to_csv(european, index=False, sep=";", decimal=",", encoding="utf-16")
-    write_workbook(workbook, frame, percent=False)
-    write_workbook(formatted, frame, percent=True)
-    times, reading = folder / "times.txt", {}
-    for path in paths:
-        _, memory = watch(sys.executable, "-c", SCRIPT, path, times)
-        reading[path], whole = map(float, times.read_text().split())
-        print(
-            f"{path.name}: read in {reading[path]:.1f} s ({reading[path] / reading[plain]:.1f} times CSV); "
-            f"{whole:.1f} s with the import and the fit; {memory:.0f} MB"
-        )
+def speed(folder):
+    rows = {"plain.csv": 10**6, "european_utf16.csv": 10**6, "workbook.xlsx": 10**5}
+    simulated(10**6).to_csv(folder / "plain.csv", index=False)
+    simulated(10**6).to_csv(folder / "european_utf16.csv", index=False, sep=";", decimal=",", encoding="utf-16")
+    write_workbook(folder / "workbook.xlsx", simulated(10**5))
+    times = folder / "times.txt"
+
+    def seconds(code, name):
+        run_with(code, "-c", SCRIPT, folder / name, str(rows[name]), times)
+        return float(times.read_text())
+
+    with code_of(None) as ours, code_of(AGAINST) as theirs:
+        for name, count in rows.items():
+            now, then = seconds(ours, name), seconds(theirs, name)
+            print(f"{name}, {count:,} rows: {now:.1f} s, or {now / then:.2f} times {AGAINST}'s", flush=True)
 
 
 def most_rows(path):
@@ -118,8 +122,20 @@ def widest_span(path):
 def largest_workbook(path):
     """A million rows, with names long enough that the sheet unpacks to the limit of size."""
     frame = simulated(10**6)
-    write_workbook(path, frame.assign(site=frame.site + "x" * 108), percent=False)
+    write_workbook(path, frame.assign(site=frame.site + "x" * 108))
     return len(frame)
+
+
+def densest_workbook(path):
+    """As many cells as a sheet of that size can hold, in a community table of 100 species."""
+    block = pd.DataFrame(np.random.default_rng(1).poisson(0.1, (1000, 100))).add_prefix("sp")
+    frame = simulated(1000).assign(site=lambda rows: rows.light * 50).join(block)
+    lines = [
+        "<row>" + "".join(f"<c><v>{cell:g}</v></c>" for cell in row) + "</row>" for row in frame.itertuples(index=False)
+    ]
+    blocks = min(MAX_UNPACKED // len("".join(lines)), MAX_WORKBOOK_CELLS // (frame.size + 1000))
+    with_rows(path, frame.columns, "".join(lines) * blocks)
+    return 1000 * blocks
 
 
 def most_groups(path):
@@ -147,7 +163,7 @@ def too_many_groups(path):
 
 def limits(folder):
     too_many_groups(folder / "table")
-    for write in (most_rows, most_cells, widest_span, largest_workbook, most_groups, most_values):
+    for write in (most_rows, most_cells, widest_span, largest_workbook, densest_workbook, most_groups, most_values):
         path, times = folder / "table", folder / "times.txt"
         rows = write(path)
         size = path.stat().st_size
@@ -159,7 +175,7 @@ def limits(folder):
         print(f"{write.__name__}: {rows:,} rows in {size / 2**20:.0f} MB; {seconds:.1f} s; {memory:.0f} MB", flush=True)
 
 
-for part in (million, limits):
+for part in (speed, limits):
     if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
         with tempfile.TemporaryDirectory() as scratch:
             part(Path(scratch))

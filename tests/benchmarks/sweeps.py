@@ -8,10 +8,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from helpers.toolkit.run import batch_row, notebooks
-from helpers.toolkit.run.sweep import plan_sweep
-
 from helpers.support.resources import DATA
+from helpers.toolkit.batch import notebooks
+from helpers.toolkit.batch.planning import plan_sweep
+from helpers.toolkit.batch.runs import RECORD, Present, record
 from tests.benchmarks.measure import watch
 
 BIN = Path(sys.executable).parent
@@ -45,10 +45,11 @@ def bare(notebook, parameters, folder):
 
 def as_if_finished(finished, runs):
     """Give each run a copy of a finished one's folder. Files are linked, but for the record."""
+    stored = record(finished)
+    present = Present()
     for run in runs:
-        shutil.copytree(finished, run.folder, copy_function=os.link, ignore=shutil.ignore_patterns(batch_row.RECORD))
-        record = batch_row.record(finished) | {"fingerprint": run.fingerprint}
-        (run.folder / batch_row.RECORD).write_text(json.dumps(record))
+        shutil.copytree(finished, run.folder, copy_function=os.link, ignore=shutil.ignore_patterns(RECORD))
+        (run.folder / RECORD).write_text(json.dumps(stored | {"made_from": present.of(run, stored["made_from"])}))
 
 
 for number, (name, values, fixed) in CASES.items():
@@ -57,15 +58,14 @@ for number, (name, values, fixed) in CASES.items():
         notebook = notebooks.find(number, scratch)
         command = [BIN / "energy-sigmoid", "sweep", number]
         ours = cpu(*command, *settings(name, values, fixed), "--output", scratch / "few", "--workers", 1)
-        one = cpu(*command, *settings(name, values[:1], fixed), "--output", scratch / "one", "--workers", 1)
         theirs = sum(bare(notebook, {name: value} | fixed, scratch / str(value)) for value in values)
         print(f"{number}, {len(values)} runs: {ours:.0f} s, against papermill's {theirs:.0f} s ({ours / theirs:.2f})")
-        further = (ours - one) / (len(values) - 1)
-        share = further / (theirs / len(values))
-        print(f"{number}, each further run: {further:.1f} s ({share:.2f}), after {one - further:.1f} s for any sweep")
 
-        many = [f"seed={','.join(map(str, range(10)))}", *settings(name, range(1, 1 + MANY // 10), fixed)]
-        finished = next((scratch / "few").glob(f"*/{batch_row.RECORD}")).parent
+        many = [
+            f"seed={','.join(map(str, range(10)))}",
+            *settings(name, range(1, 1 + MANY // 10), fixed),
+        ]  # none is run
+        finished = next((scratch / "few").glob(f"*/{RECORD}")).parent
         as_if_finished(finished, plan_sweep(notebook, many, scratch / "many", 1))
         before = children_cpu()
         _, memory = watch(*command, *many, "--output", scratch / "many", stdout=subprocess.DEVNULL)
