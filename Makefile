@@ -6,7 +6,7 @@ PYTEST := TQDM_DISABLE=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist
 NBVAL := --nbval --nbval-current-env
 DISTURB ?= 0
 BENCHMARKS ?= thresholds experiments effects rows samplers accuracy scaling ranks dynamics batches sweeps reading sliders results
-LOWEST_TESTS ?= --numprocesses 2 -m 'not weekly' tests
+LOWEST_TESTS ?= --numprocesses 2 tests
 CONDA_TOOL ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 IN_CONDA = "$(CONDA_TOOL)" run --prefix "$(CURDIR)/.venv-conda"
 
@@ -41,7 +41,7 @@ test-notebooks: .venv/installed-for-tests
 	$(PYTEST) $(NBVAL) --disturb $(DISTURB) $(if $(NOTEBOOKS),$(NOTEBOOKS:%=notebooks/%*.ipynb),notebooks)
 
 test-slow: .venv/installed-for-tests
-	$(PYTEST) -m slow
+	$(PYTEST) -m 'slow and not weekly'
 
 test-weekly: .venv/installed-for-tests test-conda test-lowest
 	$(PYTEST) -m weekly
@@ -68,7 +68,7 @@ constraints: .venv/installed-for-tests
 site: .venv/installed-for-book
 	$(BIN)/python docs/book/build.py
 
-benchmark: .venv/installed-for-tests $(if $(filter samplers,$(BENCHMARKS)),.venv-particles/installed .venv-blackjax/installed)
+benchmark: .venv/installed-for-benchmarks $(if $(filter samplers,$(BENCHMARKS)),.venv-particles/installed .venv-blackjax/installed)
 	@for name in $(BENCHMARKS); do echo "== $$name"; TQDM_DISABLE=1 $(BIN)/python -m tests.benchmarks.$$name || exit 1; done
 
 .venv/installed: pyproject.toml
@@ -79,6 +79,11 @@ benchmark: .venv/installed-for-tests $(if $(filter samplers,$(BENCHMARKS)),.venv
 
 .venv/installed-for-tests: .venv/installed
 	$(PIP) --editable ".[test,arviz,dask,book]"
+	touch $@
+
+# Some benchmarks run commit ecb780c beside this one, and it read workbooks with calamine.
+.venv/installed-for-benchmarks: .venv/installed-for-tests
+	$(PIP) python-calamine
 	touch $@
 
 .venv-conda/installed: environment.yml pyproject.toml

@@ -77,7 +77,7 @@ def test_09_tanks_cannot_make_up_for_a_level_that_is_too_dim():
     assert "Verdict: unclear" in move(explorer, tanks=8)
 
 
-@pytest.mark.slow
+@pytest.mark.weekly
 def test_10_a_smaller_fault_leaves_less_to_mend_and_the_sliders_at_zero_are_step_2():
     slight = run("10", empty=0.05, light_error=0.1, surveys=40)
     grave = run("10", empty=0.6, light_error=0.5, surveys=40)
@@ -98,7 +98,7 @@ def test_10_a_smaller_fault_leaves_less_to_mend_and_the_sliders_at_zero_are_step
     [
         ('{"Mine": [0.3, 0.6, 0.9, 1.3, 2, 4]}', [2]),
         ('{"Inside the $bed$": (3, 4, 5, 6)}', [0]),
-        ("{sites: np.geomspace(0.2, 8, sites) for sites in (8, 10, 12, 14, 16)}", [2] * 5),
+        pytest.param("{n: np.geomspace(0.2, 8, n) for n in (8, 10, 12, 14, 16)}", [2] * 5, marks=pytest.mark.weekly),
     ],
 )
 def test_11_designs_of_ones_own(designs, found, tmp_path):
@@ -124,7 +124,7 @@ def test_11_a_design_that_cannot_be_surveyed_is_named(designs, complaint):
         survey_design.checked(designs, 60)
 
 
-@pytest.mark.slow
+@pytest.mark.weekly
 def test_11_more_surveys_narrow_the_power_and_the_explorer_draws_no_threshold_that_it_did_not_find():
     done = run("11", '{"Mine": np.geomspace(0.25, 6, 12)}', **FEW | {"surveys": 8})
     assert done["results"].power_low.item() == pytest.approx(0.025 ** (1 / 8))  # of eight successes in eight
@@ -135,7 +135,7 @@ def test_11_more_surveys_narrow_the_power_and_the_explorer_draws_no_threshold_th
     assert not explorer.axes[0].patches and not explorer.axes[0].collections
 
 
-@pytest.mark.slow
+@pytest.mark.weekly
 @pytest.mark.parametrize("guess", [{"spread": 1.2}, {"light_error": 0.3}, {"K": 20}])
 def test_11_its_lessons_hold_for_other_guesses(guess):
     done = run("11", until="precision", particles=120, **guess)

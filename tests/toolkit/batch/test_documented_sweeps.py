@@ -12,8 +12,6 @@ import pytest
 from tests.common import ROOT
 from tests.reports import words_of
 
-pytestmark = pytest.mark.slow
-
 
 @pytest.fixture
 def clone(tmp_path, monkeypatch):
@@ -31,6 +29,7 @@ def run(line):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
+@pytest.mark.weekly
 def test_the_opening_of_the_page_on_batches(clone, capsys):
     text = (ROOT / "docs" / "batches.md").read_text("utf-8")
     for line in re.search(r"```sh\n(.*?)```", text, re.S)[1].splitlines():
@@ -45,6 +44,7 @@ def test_the_opening_of_the_page_on_batches(clone, capsys):
     assert (dates.groupby(["light", "surface", "cover"]).date_sd_days.nunique() == 1).all()  # one seed for all
 
 
+@pytest.mark.slow
 def test_the_sweep_in_the_readme(clone):
     [line] = re.findall(r"(?m)^\S*energy-sigmoid sweep .*", (ROOT / "README.md").read_text("utf-8"))
     run(line)

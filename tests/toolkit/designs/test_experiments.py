@@ -196,7 +196,7 @@ def test_one_curve_is_fitted_by_the_classical_models():
         answer_for(curve)
 
 
-@pytest.mark.slow
+@pytest.mark.weekly
 def test_plots_that_differ_give_intervals_that_hold():
     held = []
     for seed in range(12):
@@ -223,7 +223,7 @@ def test_a_series_goes_all_the_way_to_a_report(tmp_path):
     assert "linearised Gaussian mixed model" in answer.report(tmp_path / "report.html").read_text("utf-8")
 
 
-@pytest.mark.slow
+@pytest.mark.weekly
 def test_the_head_start_changes_neither_posterior_nor_evidence():
     obs, _ = series(2, plots=3, visits=5)
     fit = h.calibrate(obs, "geometric", noise="plots", seed=1, particles=1000, warn=False)

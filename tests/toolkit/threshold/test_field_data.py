@@ -81,7 +81,7 @@ def test_eelgrass_rates_come_with_their_misfit():
     assert "much further from the curve than the noise allows" in " ".join(answer.warnings)
 
 
-@pytest.mark.slow
+@pytest.mark.weekly
 def test_chlamydomonas_needs_saturation_and_still_misfits():
     obs = h.read_observations(FIELD / "chlamydomonas_growth.csv", "light", "RFU", time="days", site="population")
     answer = h.find_threshold(obs, seed=1, warn=False, models=["saturating", "step"])

@@ -10,7 +10,7 @@ from tests import hard_studies, surveys
 from tests.reports import CASES, flat
 
 pytestmark = pytest.mark.filterwarnings("ignore::helpers.DataWarning")
-SEEDS = [0, pytest.param(1, marks=pytest.mark.slow)]
+SEEDS = [0, pytest.param(1, marks=pytest.mark.weekly)]
 
 
 def rows_of(obs):
@@ -146,7 +146,7 @@ def test_the_site_with_which_most_places_come_to_share_their_light(seed):
     assert_alike(observed(rows), observed(rows[rows.site != rows.site.iloc[-1]]))
 
 
-@pytest.mark.slow
+@pytest.mark.weekly
 @pytest.mark.parametrize("seed", range(2))
 def test_one_more_site_where_merging_starts(seed):
     sites = large_surveys.MOST_PATCHES

@@ -25,7 +25,7 @@ print(answer.verdict, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 
 
-@pytest.mark.slow
+@pytest.mark.weekly
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems count memory in other units")
 def test_as_many_levels_as_are_allowed_fit_in_a_gigabyte():
     done = subprocess.run([sys.executable, "-c", MANY_LEVELS], capture_output=True, text=True, check=True)

@@ -38,6 +38,7 @@ def geometric(energy):
     return h.MODELS["geometric"].steady_state(energy, E_c=1, K=0.8)
 
 
+@pytest.mark.weekly
 def test_true_thresholds_are_found_and_covered():
     """The benchmark in small. At the targets' own rates, three failures in 16 come about one time in five."""
     cases = [(kind, seed) for kind in surveys.THRESHOLDS for seed in range(2)]
