@@ -43,7 +43,7 @@ started = time.process_time()
 if group:
     surveys = h.read_groups(file, group, energy="light", response="cover" if group == "kind" else None).values()
 else:
-    surveys = [h.read_observations(file, "light", "cover", site="site")]
+    surveys = [h.read_observations(file, "light", "cover", site="site", copies="keep")]  # some repeat a block
 assert sum(obs.n.sum() for obs in surveys) == int(rows)
 pathlib.Path(result).write_text(f"{{time.process_time() - started}}")
 """
@@ -79,7 +79,7 @@ def speed(folder):
     rows = {"plain.csv": 10**6, "european_utf16.csv": 10**6, "workbook.xlsx": 10**5}
     simulated(10**6).to_csv(folder / "plain.csv", index=False)
     simulated(10**6).to_csv(folder / "european_utf16.csv", index=False, sep=";", decimal=",", encoding="utf-16")
-    write_workbook(folder / "workbook.xlsx", simulated(10**5))
+    simulated(10**5).to_excel(folder / "workbook.xlsx", index=False)
     times = folder / "times.txt"
 
     def seconds(code, name):

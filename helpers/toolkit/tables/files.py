@@ -69,17 +69,16 @@ def _lines(content: bytes, name: str, encoding: str | None) -> list[str]:
 
 def _rows(lines: list[str], delimiter: str, quoting: int) -> Rows:
     """Each row's number and cells. Lines that a stray quotation mark has run together are parted again."""
-    if delimiter == " ":
-        lines = [" ".join(line.split()) for line in lines]
-    reader = csv.reader(lines, delimiter=delimiter, quoting=quoting, skipinitialspace=True)  # type: ignore[arg-type]
+    tidy = (lambda line: " ".join(line.split())) if delimiter == " " else str
+    reader = csv.reader(map(tidy, lines), delimiter=delimiter, quoting=quoting, skipinitialspace=True)  # type: ignore[arg-type]
     width = 0  # of the row above
     while (done := reader.line_num) < len(lines):
         try:
             cells = next(reader)
         except csv.Error:  # the mark was never closed
             cells = []
-        taken = lines[done : reader.line_num]
-        if len(cells) != width or len(taken) > 1:
+        if len(cells) != width or reader.line_num > done + 1:
+            taken = [tidy(line) for line in lines[done : reader.line_num]]
             full = sum(line.count(delimiter) + 1 == width for line in taken)
             if full == len(taken) or full > 1 or (taken[1:] and not cells):
                 yield from enumerate((_alone(line, delimiter, width) for line in taken), done + 1)

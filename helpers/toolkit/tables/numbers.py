@@ -44,14 +44,13 @@ def refuse_text(table: Table, column: str, where: Mask) -> None:
 
 def percent_signs(table: Table, column: str) -> Mask:
     """Which rows are written with a percent sign."""
-    cells = table.cells[column]
-    return np.asarray(cells.isin([cell for cell in cells.unique() if type(cell) is str and "%" in cell]))
+    return np.array([type(cell) is str and "%" in cell for cell in table.cells[column].to_numpy()], dtype=bool)
 
 
 def _number(cell: Any, mark: str, absent: set[str]) -> float:
-    if mark == "." and type(cell) is str and "_" not in cell:
+    if type(cell) is str and "_" not in cell and (mark == "." or "." not in cell):
         try:  # the usual case, so it is quick
-            return float(cell)
+            return float(cell.replace(mark, "."))
         except ValueError:
             pass
     if type(cell) in (int, float):

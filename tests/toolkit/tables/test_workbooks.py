@@ -163,3 +163,10 @@ def test_times_of_a_day_and_more_are_hours(tmp_path, epoch, style):
     book.save(tmp_path / "book.xlsx")
     assert h.read_observations(tmp_path / "book.xlsx", None, "OD", time="time").time.tolist() == [0, 12, 24, 38]
     assert h.read_observations(CASES / "elapsed_hours.ods", None, "OD", time="time").time.max() == 38
+
+
+def test_a_workbook_with_too_many_cells_is_refused_before_it_is_opened(tmp_path):
+    rows = "<row><c><v>1</v></c><c><v>2</v></c></row>" * 2_000_000
+    path = xlsx(tmp_path / "large.xlsx", lambda xml: xml.replace("</sheetData>", rows + "</sheetData>"))
+    with pytest.raises(h.InputError, match="over the limit of 4,000,000 cells. Save the sheet as CSV"):
+        read_cells(path)
