@@ -20,6 +20,7 @@ from helpers.toolkit.app.controls import ROLES, Upload, box, button, column_list
 from helpers.toolkit.app.downloads import downloads
 from helpers.toolkit.app.options import OPTIONS, RECORD, SECTIONS, as_text
 from helpers.toolkit.app.study import Study, read_study
+from helpers.toolkit.reading.depths import looks_like_depth
 from helpers.toolkit.reading.options import UNITS
 from helpers.toolkit.reading.preview import Preview, preview, suggest, suggest_light
 from helpers.toolkit.report import document
@@ -266,13 +267,7 @@ class Form(w.VBox):
 
     def _read(self) -> Study:
         assert self.file
-        numeric = [column.name for column in self._seen.columns if column.kind == "numbers"] if self._seen else []
-        spare = [name for name in numeric if name not in self.values.values()]
-        if self._seen and not self.values.keys() & {"response", "group"} and ";" not in self.values.get("time", ""):
-            ways = [WayOut(f"The response is {name!r}", {"response": name}) for name in spare[:8]]
-            several = [WayOut(f"Each is a species or group: {listed(spare)}", {"group": "; ".join(spare)})]
-            several += [WayOut("They are all replicates of one response", {"response": "; ".join(spare)})]
-            raise InputError("Which column holds the response?", ways_out=ways + several * bool(spare[1:]))
+        self._ask_for_columns()
         study = read_study(self.file, self.values, names={})
         energy = self.values.get("energy")
         if energy and not any(obs.energy_unit for obs in study.surveys) and energy not in self.values.get("ignore", ""):
@@ -283,6 +278,22 @@ class Form(w.VBox):
             raise InputError(f"The file does not give the unit of {energy!r}. What is it?", ways_out=[*ways, unknown])
         self._say(study)
         return study
+
+    def _ask_for_columns(self) -> None:
+        """Offer the unused columns of numbers, while the response or the gradient has none."""
+        if not self._seen:
+            return
+        numeric = [column.name for column in self._seen.columns if column.kind == "numbers"]
+        spare = [name for name in numeric if name not in self.values.values()]
+        if not self.values.keys() & {"response", "group"} and ";" not in self.values.get("time", ""):
+            ways = [WayOut(f"The response is {name!r}", {"response": name}) for name in spare[:8]]
+            several = [WayOut(f"Each is a species or group: {listed(spare)}", {"group": "; ".join(spare)})]
+            several += [WayOut("They are all replicates of one response", {"response": "; ".join(spare)})]
+            raise InputError("Which column holds the response?", ways_out=ways + several * bool(spare[1:]))
+        if spare and not self.values.keys() & {"energy", "depth", "time"}:
+            roles = {name: "depth" if looks_like_depth(name) else "energy" for name in spare[:8]}
+            ways = [WayOut(f"The {role} is {name!r}", {role: name}) for name, role in roles.items()]
+            raise InputError("Which column holds the light or other energy, or else the depth?", ways_out=ways)
 
     def _idle(self) -> None:
         assert self.file

@@ -62,7 +62,7 @@ def _column(table: Table, name: str) -> Column:
     if np.isfinite(values).sum() > np.isinf(values).sum():
         values = values[np.isfinite(values)]
         return Column(name, "numbers", f"{values.min():.4g} to {values.max():.4g}")
-    return Column(name, "labels", f"{len(written):,}: {listed(written[:3])}{', ...' * bool(written[3:])}")
+    return Column(name, "labels", listed(written[:3]) + (f" and {len(written) - 3:,} more" if written[3:] else ""))
 
 
 def suggest(seen: Preview) -> dict[str, Any]:

@@ -235,3 +235,12 @@ def test_bad_uploads_leave_the_form_alive():
         form.receive("a.csv", content)
         assert complaint in said(form)
     assert "read 96 rows" in said(upload(SURVEY, form))
+
+
+def test_two_columns_that_could_be_the_light_are_both_offered(tmp_path):
+    rows = pd.read_csv(SURVEY)
+    rows.assign(par=2 * rows.light, depth=9 - rows.light).to_csv(tmp_path / "two.csv", index=False)
+    form = upload(tmp_path / "two.csv")
+    assert list(buttons(form)) == ["The energy is 'light'", "The energy is 'par'", "The depth is 'depth'"]
+    buttons(form)["The energy is 'par'"].click()
+    assert form.values["energy"] == "par" and "unit of 'par'" in said(form)
