@@ -140,3 +140,13 @@ def test_the_methods_name_each_shortcut_that_was_taken():
     (merged,) = design_of(large).shortcuts(fit)
     assert "weighted by their number" in merged
     assert list(survey_answer().design.shortcuts(survey_answer().best)) == []
+
+
+def test_a_rigid_curve_that_fits_best_does_not_settle_a_plateau_beyond_the_survey():
+    """Cover is 80% x (1 - 1 / E), so the half is at 2. The Geometric curve mimics that with a lower plateau."""
+    light = np.geomspace(0.2, 8, 100)
+    mean = 80 * np.maximum(1 - 1 / light, 0)
+    obs = h.Observations(light, mean, np.sqrt(mean * (100 - mean) / 6), np.full(100, 8), range(100), response_unit="%")
+    answer = h.find_threshold(obs, seed=1, warn=False, models=["geometric", "free"])
+    assert np.quantile(answer.fits["geometric"].energy_for(answer.fits["geometric"].values["K"].mean() / 2), 0.975) < 2
+    assert np.quantile(answer.half_K, 0.025) < 2 < np.quantile(answer.half_K, 0.975)
