@@ -55,6 +55,7 @@ def test_03_names_its_model_and_finds_the_exact_posterior(tmp_path):
 def test_04_with_measured_light_and_a_fourth_model(tmp_path):
     done = run("04", tmp_path, {"surface": "top", "model": f"{EXAMPLES}:hyperbolic", "light": "measured", **SMALL})
     assert "With measured light, the **" in done.said
+    assert "With predicted light, 100% of the gaps are under one" in done.said  # the fourth model has none
     table = done.table("parameters")
     assert list(table.model.unique()) == ["step", "linear", "geometric", "hyperbolic"]
     for case, rows in table[table.model != "hyperbolic"].groupby(["surface", "cover", "model"]):
@@ -151,6 +152,8 @@ def test_stored_notebooks_are_fit_to_read(number):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert [cell for cell in code if "parameters" in cell.metadata.get("tags", [])] == code[:1]
     assert not [o for cell in code for o in cell.outputs if o.output_type == "error" or o.get("name") == "stderr"]
+    headings = [line for cell in book.cells if cell not in code for line in cell.source.split("\n") if line[:2] == "##"]
+    assert len(set(headings)) == len(headings)
     assert book.metadata.kernelspec.name == "python3" and "widgets" not in book.metadata
     assert "image/png" in next(cell for cell in code if ".explorer(" in cell.source).outputs[-1].data
     folded = [cell for cell in code if cell.metadata.get("jupyter", {}).get("source_hidden")]

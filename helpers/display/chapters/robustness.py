@@ -86,3 +86,8 @@ def explorer(thresholds: Thresholds, sun: Light, first_scenario: str) -> live.Ex
         name=live.menu("Scenario", next(iter(thresholds.values())), first_scenario),
         day=live.date_slider("Break-out date", sun, opening, first),
     )
+
+
+def factor(bayes_factor: float) -> str:
+    """Beyond a hundred either way, its digits would be Monte Carlo error."""
+    return "under 0.01" if bayes_factor < 0.01 else "over 100" if bayes_factor > 100 else f"{bayes_factor:.2f}"
