@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.ndimage import median_filter
+from scipy.special import stdtrit
 
 from helpers.errors import InputError
 from helpers.observed.light import YEAR
@@ -59,7 +60,8 @@ def carried_forward(
 ) -> pd.DataFrame:
     """Simulate the seasons to come from a record's trend.
 
-    Each member draws its own trend from the line's error. Ice-free seasons come as often as in the record's later half.
+    The members' trends are evenly spaced quantiles of the line's error, in random order.
+    Ice-free seasons come as often as in the record's later half.
 
     Args:
         record: As `read_ice` returns.
@@ -74,7 +76,8 @@ def carried_forward(
     """
     rng = np.random.default_rng(seed)
     seasons = first_year + np.arange(years)
-    trends = line["trend"] + line["trend_error"] * rng.standard_t(line["seasons_used"] - 2, members)
+    errors = stdtrit(line["seasons_used"] - 2, (rng.permutation(members) + 0.5) / members)
+    trends = line["trend"] + line["trend_error"] * errors
     today = line["latest_day"] + line["trend"] * (first_year - record.season.max())
     days = today + trends * np.arange(years)[:, None] + rng.normal(0, line["scatter"], (years, members))
     known = record.day.dropna()

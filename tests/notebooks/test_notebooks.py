@@ -55,7 +55,7 @@ def test_03_names_its_model_and_finds_the_exact_posterior(tmp_path):
 def test_04_with_measured_light_and_a_fourth_model(tmp_path):
     done = run("04", tmp_path, {"surface": "top", "model": f"{EXAMPLES}:hyperbolic", "light": "measured", **SMALL})
     assert "With measured light, the **" in done.said
-    assert "With predicted light, 100% of the gaps are under one" in done.said  # the fourth model has none
+    assert "With predicted light, the mean gap is 0." in done.said  # the fourth model has none
     table = done.table("parameters")
     assert list(table.model.unique()) == ["step", "linear", "geometric", "hyperbolic"]
     for case, rows in table[table.model != "hyperbolic"].groupby(["surface", "cover", "model"]):

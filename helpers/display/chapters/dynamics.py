@@ -91,7 +91,7 @@ def explorer(fit: Fit, sun: Light, **settings: Any) -> widgets.Explorer:
 
     def draw(cover: Axes, chance: Axes, **changes: Any) -> str:
         with warnings.catch_warnings(action="ignore", category=FitWarning):  # the notebook has given them already
-            future = forecast(fit, sun, draws=100, **settings | changes)
+            future = forecast(fit, sun, **settings | changes | {"draws": 100})
         _forecast(cover, chance, future, fit.model.colour)
         return lag_in_words(future)
 

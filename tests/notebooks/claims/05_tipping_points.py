@@ -8,3 +8,4 @@ assert "(no date to" in varied["Sites differ"][table.index.get_loc(("side", "all
 assert abs(sun.day(varied["As above"][1].split(" (")[0]) - sun.day(varied["Sites differ"][1].split(" (")[0])) > 28
 assert (table.rate_mean["side"] < table.rate_mean["top"]).all()
 assert np.mean(worked["linear"].threshold < obs.energy.min()) > 0.9
+assert (date_gap < 3).all() and abs(table.rate_mean.iloc[4] - 6.7) < 0.1
