@@ -6,7 +6,7 @@ channels:
 dependencies:
   - python>=3.11
   - anywidget>=0.9.13
-  - babel>=2.12
+  - babel>=2.13
   - charset-normalizer>=3.3
   - click>=8.1
   - cloudpickle>=3.0

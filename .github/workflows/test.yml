@@ -1,4 +1,4 @@
-# Not yet run on GitHub. To publish the book, set Settings > Pages > Source to GitHub Actions.
+# Checked with actionlint, but not yet run on GitHub. To publish the book, set Settings > Pages > Source to GitHub Actions.
 name: Test, and publish the book
 
 on:
