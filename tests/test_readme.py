@@ -37,7 +37,7 @@ def test_the_tipping_dates():
     paper = casey.table("paper_tipping_points").set_index(["surface", "cover"]).date.map(SUN.day)
     assert len(paper) == WORDS.index(count) and ends == [SUN.date(paper.min()), SUN.date(paper.max())]
     largest_miss = max(abs(mean_tipping_day(*scenario) - day) for scenario, day in paper.items())
-    assert round(largest_miss) == WORDS.index(reach)
+    assert np.ceil(largest_miss) == WORDS.index(reach)
 
 
 def test_the_size_of_the_survey():

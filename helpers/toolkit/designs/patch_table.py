@@ -31,7 +31,8 @@ class PatchTable:
         self.size = patches.size
         self.bounded = bounded
         nearest = np.searchsorted(self.unlink(LINKS[:-1] + STEP / 2), mean)
-        distinct, self._sheet = np.unique([nearest, n], axis=1, return_inverse=True)
+        distinct, sheet_of_patch = np.unique([nearest, n], axis=1, return_inverse=True)
+        self._sheet = sheet_of_patch.ravel()  # NumPy 2.0.0 gives it two axes
         spectra, beyond = _offsets()
         means = self.unlink(LINKS)
         self._table = np.empty((distinct.shape[1], len(SPREADS), len(LINKS)), dtype=np.float32)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import OptimizeResult
 from scipy.special import log_softmax, logsumexp, softmax
 from scipy.stats import multivariate_normal, norm, t
 
@@ -14,7 +15,7 @@ from helpers.model.courses import Courses
 from helpers.model.growth import find_model
 from helpers.model.posterior import Posterior
 from helpers.sampler.smc import Settings, sample
-from helpers.toolkit.designs import design_of, windows
+from helpers.toolkit.designs import design_of, pilot, windows
 from helpers.toolkit.designs.experiment_noise import SPREADS, TOLERANCE, Plots, Studies
 from helpers.toolkit.designs.mixed import CHANCES, SCALES, TAILS
 from helpers.toolkit.report.figures import answer_figure
@@ -116,11 +117,14 @@ def test_the_likelihood_is_its_definition(design, light_error):
     assert noise.log_likelihood(model, values)[0] == pytest.approx(exact, abs=0.5 if light_error else 0.01)
 
 
-def test_the_likelihood_holds_far_from_the_recorded_light():
+def test_the_likelihood_holds_far_from_the_recorded_light(monkeypatch):
     """One cabinet here has 54% more light than was recorded. The tangent at the recorded light is out by 20.
 
-    The dimmest cabinet's error has two peaks. Laplace's approximation counts one, and so comes out 1.5 too low.
+    The dimmest cabinet's error has two peaks. Laplace's approximation counts one, and so comes out too low.
+    How far depends on the pilot curve, and SciPy's versions find different ones that fit alike, so one is given.
     """
+    found = OptimizeResult(x=np.array([-2.97, 3.95, 3.54, -3.55, -0.91, -1.55, 0.92]))
+    monkeypatch.setattr(pilot, "differential_evolution", lambda *_, **__: found)
     obs, E_c = study("cabinet series", 1004)
     values = NOISE | {"E_c": E_c, "r": 0.8, "K": 70, "N0": 8, "sigma": 0.05, "energy_spread": 0.02, "light_error": 0.25}
     noise = Plots(obs)
