@@ -183,6 +183,17 @@ def rates(kind, seed):
     return h.Observations.from_replicates(np.repeat(levels, 12), rate, np.repeat(np.arange(18), 4), **details), E_c
 
 
+def individuals(seed):
+    """Three hundred individuals, each with its own scale and offset, and each measured at the same eight lights."""
+    rng = np.random.default_rng([330, seed])
+    curve, E_c = tanh_curve(0.12)
+    light = np.geomspace(0.25, 16, 8)
+    rate = rng.lognormal(0, 0.2, (300, 1)) * curve(light) + rng.normal(0, 0.02, (300, 1))
+    rate += rng.normal(0, 0.03, rate.shape)
+    details = {"rate": True, "response_unit": "per day", "response_name": "Growth"}
+    return h.Observations.from_replicates(np.tile(light, 300), rate.ravel(), np.arange(300).repeat(8), **details), E_c
+
+
 def cabinet_series(seed):
     """Four wells at each of five levels, visited nine times. The wells of a level share light that is 20% out."""
     rng = np.random.default_rng([200, seed])
@@ -202,6 +213,8 @@ def study(kind, seed):
     """Any kind of this module or of `tests/surveys.py`."""
     if kind == "cabinet series":
         return cabinet_series(seed)
+    if kind == "300 individuals":
+        return individuals(seed)
     if kind == "few finds":
         return few_finds(seed)
     if kind in BY_DEPTH:

@@ -49,7 +49,7 @@ PARTS = {
     "Your own place": ["notebooks/1[34]_*"],
     "Reference": ["docs/notation", "docs/*", "data/README", "CHANGELOG"],
 }
-SECTION = re.compile(r"(?<=\.md)#[\w-]+")  # JupyterLab needs a heading's own capitals in a link, and MyST needs none
+SECTION = re.compile(r"(?:(?<=\.md#)|(?<=\.ipynb#))[^)\s\"]+")
 STORY = re.compile(r"^.*docs/story\.png.*$", re.MULTILINE)  # the README's line that shows the still
 NEEDS_PYTHON = (
     "This explorer runs Python at every move, so here it is a still. To move it, open the notebook in JupyterLab "
@@ -63,12 +63,17 @@ def adapt(app: Sphinx, name: str, source: list[str]) -> None:
     if name == root_doc:
         source[0] = STORY.sub(lambda _: story(app.srcdir), source[0]) + contents(app.srcdir)
     elif Path(name).parent.name == "notebooks":
-        book = json.loads(SECTION.sub(lambda found: found[0].lower(), source[0]))
+        book = json.loads(SECTION.sub(as_myst_spells_it, source[0]))
         for cell in book["cells"]:
             if "outputs" in cell:
                 cell["metadata"]["mystnb"] = {"image": {"alt": "A figure, described in the text after it"}}
                 cell["outputs"] = [shown for output in cell["outputs"] for shown in on_the_page(output)]
         source[0] = json.dumps(book)
+
+
+def as_myst_spells_it(section: re.Match[str]) -> str:
+    """JupyterLab needs a heading's own capitals and punctuation in a link, and MyST needs none."""
+    return re.sub(r"[^\w-]", "", section[0].lower())
 
 
 def contents(root: Path) -> str:

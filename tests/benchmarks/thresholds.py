@@ -6,7 +6,7 @@ The kinds are taken in turn, and each finished study is kept under a checksum of
 be stopped, as by --minutes, and a later one with the same --keep goes on from there. Only the studies that every code
 has finished are shown.
 
-"12 wells" and "96 wells" are run only if they are named, since they are slow.
+"12 wells", "96 wells" and "300 individuals" are run only if they are named, since they are slow.
 A kind that ends in "!" is fitted with light_error=0. The score of a 95% interval is its log width plus 40 times any
 miss. With depth alone it is the depth limit's, and `bracket` is that of the deepest find and the next depth. Pairs are
 studies 0 and 1, 2 and 3, and so on, each on the scale of its own true threshold.

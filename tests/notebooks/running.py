@@ -39,7 +39,7 @@ def solutions(book):
     return re.findall(r"```python\n(.*?)```", "".join(exercises), re.S)
 
 
-def run(number, tmp_path, parameters):
+def run(number, tmp_path, parameters, has_usual_columns=True):
     book = nbformat.read(BOOKS[number], 4)
     answers = solutions(book)
     book.cells += [nbformat.v4.new_code_cell(code) for code in [EXTREMES, *answers]]
@@ -51,6 +51,7 @@ def run(number, tmp_path, parameters):
     assert not [output.text for output in done.outputs if output.get("name") == "stderr"]
     assert not re.search(r"\b(nan|inf)\b|\b(\d+ \w{3}) to \2\b", done.said)
     assert all(cell.outputs for cell in done.book.cells[::-1][: len(answers)]), "a solution shows nothing"
-    for name, columns in json.loads(RELEASED_COLUMNS.read_text("utf-8")).get(BOOKS[number].stem, {}).items():
+    released = json.loads(RELEASED_COLUMNS.read_text("utf-8")) if has_usual_columns else {}
+    for name, columns in released.get(BOOKS[number].stem, {}).items():
         assert [column for column in pd.read_csv(done.folder / name) if column in columns] == columns, name
     return done

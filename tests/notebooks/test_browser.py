@@ -131,19 +131,21 @@ def test_a_refused_parameter_is_in_view_and_no_earlier_answer_follows_it(open_no
 @pytest.mark.weekly
 def test_a_progress_bar_is_not_coloured_as_an_error_and_leaves_nothing(open_notebook, folder):
     work = """
-import os
-from helpers.support import progress
+import os, time
 del os.environ["TQDM_DISABLE"]
+from helpers.support import progress
 progress.BAR_AFTER = 0
 with progress.task("Fits", 2, counted=True) as task:
+    time.sleep(0.2)  # tqdm draws at most ten times a second
     task.advance()
-    input()
+    while not os.path.exists("seen"):
+        time.sleep(0.1)
 """
     page = open_notebook(write(folder / "slow.ipynb", new_code_cell(work)), run=False)
     page.wait_for_function(lab.IDLE, timeout=120_000)
     page.evaluate("() => void window.jupyterapp.commands.execute('notebook:run-all-cells')")
     page.get_by_text("Fits: 1 of 2").wait_for(timeout=60_000)
-    page.locator(".jp-Stdin-input").press("Enter")
-    page.locator(f"{OUTPUTS} progress").wait_for(state="detached")
+    (folder / "seen").touch()
+    page.get_by_text("Fits: 1 of 2").wait_for(state="detached")
     assert page.locator(ERRORS).count() == 0
     assert "".join(page.locator(OUTPUTS).all_inner_texts()).strip() == ""

@@ -28,7 +28,8 @@ odd = h.Model(
 def test_a_model_unlike_the_papers_goes_through_under_its_own_name(number, tmp_path):
     (tmp_path / "unlike.py").write_text(UNLIKE)
     quick = {} if number == "01" else {"particles": 300}
-    assert "linear (unlike.py)" in run(number, tmp_path, {"model": "unlike.py:odd", **quick}).said
+    has_usual_columns = number != "03"  # whose tables would name E_c, and hold the exact posterior
+    assert "linear (unlike.py)" in run(number, tmp_path, {"model": "unlike.py:odd", **quick}, has_usual_columns).said
 
 
 def test_a_model_from_a_file_gets_its_own_tipping_date(tmp_path):

@@ -10,6 +10,7 @@ import pytest
 
 from helpers.toolkit.batch.notebook_report import notebook_report
 from helpers.toolkit.cli import main
+from tests import lab
 from tests.toolkit.batch.tiny import batch, found, summary, sweep, write_notebook
 
 pytestmark = pytest.mark.usefixtures("no_kernel")
@@ -131,13 +132,13 @@ def test_the_report_of_a_notebook_of_ones_own():
 
 
 @pytest.mark.weekly
+@pytest.mark.skipif(lab.CHROMIUM is None, reason="no Chromium or Chrome was found on the PATH")
 @pytest.mark.parametrize("width", [1280, 360])
 def test_the_page_fits_a_screen_with_text_that_can_be_read(width):
-    playwright = pytest.importorskip("playwright.sync_api")
     rows = r'"".join(f"\nDate,scenario {case},{case + shift},0,9" for case in range(6))'
     swept(f'{{"main_results": "quantity,case,estimate,low,high" + {rows}}}', "shift=0,1", f"model=b,{'long' * 20}")
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch().new_page(viewport={"width": width, "height": 800})
+    with lab.chromium() as browser:
+        page = browser.new_page(viewport={"width": width, "height": 800})
         page.goto(Path("out/summary.html").resolve().as_uri())
         sizes = page.evaluate("[...document.querySelectorAll('figure *')].map(one => getComputedStyle(one).fontSize)")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
