@@ -91,10 +91,11 @@ def explorer(fit: Fit, sun: Light, **settings: Any) -> widgets.Explorer:
 
     def draw(cover: Axes, chance: Axes, **changes: Any) -> str:
         with warnings.catch_warnings(action="ignore", category=FitWarning):  # the notebook has given them already
-            future = forecast(fit, sun, **settings | changes | {"draws": 100})
+            future = forecast(fit, sun, **settings | changes)
         _forecast(cover, chance, future, fit.model.colour)
         return lag_in_words(future)
 
+    settings["draws"] = 100  # few enough to follow a slider
     r, spores, trend, scatter = (settings[name] for name in ("r", "recolonisation", "trend", "scatter"))
     return widgets.Explorer(
         draw,
