@@ -283,8 +283,7 @@ class Form(w.VBox):
         """Offer the unused columns of numbers, while the response or the gradient has none."""
         if not self._seen:
             return
-        numeric = [column.name for column in self._seen.columns if column.kind == "numbers"]
-        spare = [name for name in numeric if name not in self.values.values()]
+        spare = [name for name in self._seen.named("", "numbers") if name not in self.values.values()]
         if not self.values.keys() & {"response", "group"} and ";" not in self.values.get("time", ""):
             ways = [WayOut(f"The response is {name!r}", {"response": name}) for name in spare[:8]]
             several = [WayOut(f"Each is a species or group: {listed(spare)}", {"group": "; ".join(spare)})]
