@@ -6,7 +6,7 @@ PYTEST := TQDM_DISABLE=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist
 NBVAL := --nbval --nbval-current-env
 DISTURB ?= 0
 BENCHMARKS ?= thresholds experiments effects rows samplers accuracy scaling ranks dynamics batches sweeps reading sliders results
-LOWEST_TESTS ?= --numprocesses 2 tests
+LOWEST_TESTS ?= --numprocesses 2 -m 'not weekly' tests
 CONDA_TOOL ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 IN_CONDA = "$(CONDA_TOOL)" run --prefix "$(CURDIR)/.venv-conda"
 
