@@ -246,8 +246,8 @@ def forecast(
         fits = [fit.first(draws)]
     counts = [len(one.values["K"]) for one in fits]
     if break_outs is not None and trend is None and scatter is None:
-        usual, days = _from_members(break_outs, years, sum(counts), seed)
-        usual[0] = usual[0] if start is None else light.day(start)
+        present = None if start is None else light.day(start)
+        usual, days = _from_members(break_outs, present, years, sum(counts), seed)
     elif break_outs is None and start is not None and trend is not None and scatter is not None:
         usual, days = _about_a_trend(
             light.day(start), trend, scatter, 50 if years is None else years, sum(counts), seed
@@ -282,12 +282,14 @@ def _about_a_trend(first: int, trend: float, scatter: float, years: int, count: 
     return np.clip(drift + 0 * weather, 0, YEAR), np.clip(drift + weather, 0, YEAR)
 
 
-def _from_members(break_outs: ArrayLike, years: int | None, count: int, seed: int) -> tuple[Array, Array]:
+def _from_members(
+    break_outs: ArrayLike, present: float | None, years: int | None, count: int, seed: int
+) -> tuple[Array, Array]:
     """The same from an ensemble. Its members are shuffled, since there may be fewer futures than members."""
     days = checked_break_outs(break_outs)
     kept = slice(None if years is None else whole("years", years, 1, len(days)))
     members = np.resize(np.random.default_rng(whole("seed", seed)).permutation(days.shape[1]), count)
-    return ordinary_years(days)[kept, members], days[kept, members]
+    return ordinary_years(days, present)[kept, members], days[kept, members]
 
 
 def _futures(fit: Fit, light: Light, usual: Array, days: Array, assumed: _Assumptions) -> Forecast:

@@ -36,14 +36,19 @@ def checked_break_outs(break_outs: ArrayLike) -> Array:
     return days
 
 
-def ordinary_years(days: Array) -> Array:
+def ordinary_years(days: Array, present: float | None = None) -> Array:
     """The running median over 11 years, which keeps a trend or a step, and ignores an odd year.
 
     Towards each end it would be the last year itself, so it is kept to the pace of the years before.
+    If the `present` ordinary day is known, it stands for the first year and all those before it.
     """
     reach = min(NEIGHBOURS, (len(days) - 1) // 3)
+    if present is not None:
+        days = days.astype(float)
+        days[0] = present
     usual = median_filter(days, (2 * reach + 1, 1), mode="nearest")
-    for from_an_end in (usual, usual[::-1]):
+    open_ends = (usual, usual[::-1]) if present is None else (usual[::-1],)
+    for from_an_end in open_ends:
         near = from_an_end[reach].copy()
         carried_on = 2 * near - from_an_end[2 * reach]
         from_an_end[:reach] = np.clip(from_an_end[:reach], np.minimum(near, carried_on), np.maximum(near, carried_on))

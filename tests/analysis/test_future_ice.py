@@ -31,6 +31,16 @@ def test_members_count_equally_and_one_ice_free_year_is_no_crossing(fit):
     assert table.p_first_suitable_year[[4, 5, 20, 39]].tolist() == pytest.approx([0, 1 / 3, 2 / 3, 1])
 
 
+def test_the_chance_of_having_crossed_does_not_leap_in_the_first_year(fit):
+    """The site is just short of its threshold, and the ice only scatters about its present date."""
+    thresholds = np.sort(fit.samples["E_c"])
+    present = np.argmax(SUN.dose(np.arange(365)) < thresholds[len(thresholds) // 20])
+    days = np.random.default_rng(1).normal(present, 15, (20, 300)).clip(0, 365)
+    future = h.forecast(fit, SUN, break_outs=days, start=SUN.date(present), **ASSUMED | {"draws": 300})
+    first, second = future.table().p_trend_crossed[:2]
+    assert second < first + 0.03
+
+
 @pytest.mark.parametrize(
     ("ice", "complaint"),
     [
