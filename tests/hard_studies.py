@@ -29,6 +29,7 @@ BY_DEPTH = {
     "transects differ": (6, 12, 2, 5, 0.6, 0.12),
     "two transects": (2, 12, 3, 20, 0.3, 0),
     "two transects differ": (2, 12, 3, 10, 0.4, 0.12),
+    "sandy transects": (3, 12, 4, 10, 0.4, 0),
 }
 PLATES = {"12 wells": (4, 3, 10), "96 wells": (8, 12, 100)}  # levels, wells at each, and readings
 LEAVES = ["leaves differ", "no dark loss"]
@@ -52,6 +53,11 @@ def energy_for_share(kind, share):
     """In units of E_c, the light at which a survey's true curve first reaches a share of its plateau."""
     x = np.geomspace(1e-3, 1e3, 20_001)
     return x[np.argmax(share_of_K(kind, x) >= share)]
+
+
+def sand_at(x):
+    """A chance of sand that rises towards the dark, and is a half at twice E_c."""
+    return expit(-2 * np.log(x / 2))
 
 
 def layout(kind, rng):
@@ -93,7 +99,7 @@ def survey(kind, seed, sites=None):
     E_c = rng.uniform(0.5, 1.2)
     K = rng.uniform(0.6, 0.9)
     site, recorded, true, quadrats = layout(kind, rng)
-    chance_of_sand = {"empty sites": 0.4, "sand at depth": expit(-2 * np.log(true / 2))}.get(kind, 0)
+    chance_of_sand = {"empty sites": 0.4, "sand at depth": sand_at(true)}.get(kind, 0)
     mean = K * share_of_K(kind, true) * (rng.random(len(site)) >= chance_of_sand)
     patch = np.repeat(np.arange(len(site)), quadrats)
     level = np.clip(expit(logit(mean) + rng.normal(0, 0.6, len(site))), 1e-12, 1 - 1e-12)[patch]
@@ -119,7 +125,10 @@ def depth_survey(kind, seed):
     site = np.repeat(np.arange(transects), depths)
     depth = np.tile(np.arange(1, depths + 1) / depths * limit * rng.uniform(1.7, 2.3), transects)
     own_limit = limit * rng.lognormal(0, limit_sd, transects)[site]
-    mean = rng.uniform(0.6, 0.9) * share_of_K("plain", np.exp(optical_depth * (1 - depth / own_limit)))
+    light = np.exp(optical_depth * (1 - depth / own_limit))
+    mean = rng.uniform(0.6, 0.9) * share_of_K("plain", light)
+    if kind == "sandy transects":
+        mean *= rng.random(len(site)) >= sand_at(light)
     patch = np.repeat(np.arange(len(site)), quadrats)
     level = np.clip(expit(logit(mean) + rng.normal(0, patch_sd, len(site))), 1e-12, 1 - 1e-12)[patch]
     cover = np.round(100 * rng.beta(precision * level, precision * (1 - level)))

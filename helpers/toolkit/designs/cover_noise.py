@@ -97,7 +97,8 @@ class Patchy(Noise):
             "spread": LogUniform(0.1, 3),
             "light_error": _light_error_prior(obs),
             "empty": MostlyZero(0.05, 0.75),
-            "empty_slope": 0.0 if obs.attenuation_assumed else MostlyZero(0, 3, zero=0.5),  # it needs a scale of light
+            # A depth limit's interval is narrow, so even a slight chance of sand beyond it would set its deep end.
+            "empty_slope": MostlyZero(0, 3, zero=0.5 if obs.attenuation is None else 0.9),
             "site_spread": LogUniform(0.1, 3),
         }
 

@@ -141,7 +141,8 @@ def test_the_methods_of_a_depth_survey():
     assert "1.7 divided by the Secchi depth" in text and "uncertainty of 28% (log-normal) in the attenuation" in text
     alone = paragraph_of("depth_mm.csv", **columns)
     assert "only depths are reported" in alone and "recorded" not in alone
-    assert "could rise towards the dark" in text and "for reasons unrelated to light. " in alone
+    assert "could rise towards the dark" in text and "could rise towards the dark" in alone
+    assert "attenuation coefficient of 0.2 m⁻¹" in text
 
 
 def test_the_methods_of_a_series_and_of_rates_credit_the_paper_with_only_its_own_curves():

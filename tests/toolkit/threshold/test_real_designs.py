@@ -46,6 +46,27 @@ def test_bright_empty_sites_do_not_push_the_threshold_above_sites_that_thrive():
     assert "The dimmest place where any was found has 1.2 " in answer._repr_html_()
 
 
+@pytest.mark.parametrize("gradient", ["depth", "energy"])
+def test_rock_that_gives_way_to_sand_is_not_taken_for_the_limit(gradient):
+    """The rock thins out and ends at 10 m. Light would allow plants on it down to 16 m."""
+    depth = np.tile(np.arange(1, 21), 4).repeat(4)
+    transect = np.arange(4).repeat(80)
+    is_rock = np.isin(10 * depth + transect, [50, 51, 53, 61, 62, 63, 70, 72, 81, 83, 92, 100]) | (depth < 5)
+    light = np.exp(0.2 * (16 - depth))
+    cover = is_rock * 70 * surveys.share_of_K("plain", light) * np.random.default_rng(0).uniform(0.7, 1.3, len(depth))
+    rows = pd.DataFrame({"depth": depth, "energy": light, "cover (%)": cover, "transect": transect})
+    answer = find(h.read_observations(rows, **{gradient: gradient}, response="cover", site="transect"))
+    low, _, high = ends(answer.depth / 16 if gradient == "depth" else answer.E_c)
+    assert low < 1 < high
+
+
+def test_half_of_the_plateau_lies_at_the_second_of_two_steps():
+    light = np.geomspace(0.3, 25, 24)
+    answer = find(small_survey(light, 80 * hard_studies.share_of_K("two steps", light)))
+    low, _, high = ends(answer.half_K)
+    assert 2 < low < hard_studies.energy_for_share("two steps", 0.5) < high
+
+
 def test_years_that_share_one_reading_of_light_do_not_narrow_the_interval_like_new_sites():
     """Sites at one depth are new sites: a depth is measured at each."""
     obs = small_survey(LIGHT * 8, COVER * 8)
