@@ -51,7 +51,8 @@ def test_rock_that_gives_way_to_sand_is_not_taken_for_the_limit(gradient):
     """The rock thins out and ends at 10 m. Light would allow plants on it down to 16 m."""
     depth = np.tile(np.arange(1, 21), 4).repeat(4)
     transect = np.arange(4).repeat(80)
-    is_rock = np.isin(10 * depth + transect, [50, 51, 53, 61, 62, 63, 70, 72, 81, 83, 92, 100]) | (depth < 5)
+    outcrops = [(5, 7, 10), (5, 6, 8), (6, 7, 9), (5, 6, 8)]  # their depths, on each transect
+    is_rock = np.array([metres < 5 or metres in outcrops[line] for metres, line in zip(depth, transect, strict=True)])
     light = np.exp(0.2 * (16 - depth))
     cover = is_rock * 70 * surveys.share_of_K("plain", light) * np.random.default_rng(0).uniform(0.7, 1.3, len(depth))
     rows = pd.DataFrame({"depth": depth, "energy": light, "cover (%)": cover, "transect": transect})
